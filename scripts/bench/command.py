@@ -1,8 +1,6 @@
 """The command beside the library: how long it takes to start, and what a replay adds."""
 
 import argparse
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,7 +9,8 @@ from statistics import median
 import numpy as np
 
 from dynmatch.families.workloads import sliding_window
-from scripts.bench.helpers.measure import duration, print_table, timed
+from scripts.bench.helpers.measure import duration, print_table
+from scripts.bench.helpers.own_runs import run_python
 
 COMMAND = ("-m", "dynmatch_cli")
 # The same replay as a user would write it, on rows that need no parsing.
@@ -26,15 +25,9 @@ for start in range(0, len(rows), every):
 Arguments = tuple[object, ...]
 
 
-def run_python(arguments: Arguments) -> float:
-    line = [sys.executable, *map(str, arguments)]
-    quiet = subprocess.DEVNULL
-    return timed(lambda: subprocess.run(line, stdout=quiet, stderr=quiet, check=True))[0]
-
-
 def compare(ours: Arguments, peer: Arguments, repeats: int) -> list[str]:
     """In turns, so that a busy moment hits both."""
-    runs = [(run_python(ours), run_python(peer)) for _ in range(repeats)]
+    runs = [(run_python(*ours)[0], run_python(*peer)[0]) for _ in range(repeats)]
     our_time, peer_time = map(median, zip(*runs, strict=True))
     return [duration(our_time), duration(peer_time), f"{our_time / peer_time:.2f}"]
 

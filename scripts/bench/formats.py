@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dynmatch.formats.open import open_source
 from scripts.bench.helpers.measure import duration, print_table, timed
+from scripts.bench.helpers.own_runs import count_rows
 
 VERTICES = 1_000_000
 MEMORY_CAP = 1 << 30
@@ -35,9 +35,9 @@ print(outcome, time.perf_counter() - start, memory_mb(), sep="|")
 """
 
 
-def files(rows: int) -> Iterator[tuple[str, bytes, dict[str, Any]]]:
+def files(rows: int, seed: int = 0) -> Iterator[tuple[str, bytes, dict[str, Any]]]:
     """Each with the arguments that pandas needs for it."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     us, vs = rng.integers(2, VERTICES, (2, rows)).tolist()
 
     def lines(pattern: str, *columns: list[Any]) -> bytes:
@@ -59,10 +59,6 @@ def files(rows: int) -> Iterator[tuple[str, bytes, dict[str, Any]]]:
         yield f"text, {name}, pandas with dtype=object", text, {"header": None, "dtype": object}
 
 
-def count_rows(path: Path) -> int:
-    return sum(map(len, open_source(path).batches()))
-
-
 def speed_rows(rows: int, repeats: int) -> Iterator[list[object]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "graph")
@@ -70,8 +66,8 @@ def speed_rows(rows: int, repeats: int) -> Iterator[list[object]]:
             path.write_bytes(data)
             # In turns, so that a change in the machine's speed hits both alike.
             read, read_csv = partial(count_rows, path), partial(pd.read_csv, path, **arguments)
-            assert read() == len(read_csv()) == rows
-            seconds = [(timed(read)[0], timed(read_csv)[0]) for _ in range(repeats)]
+            assert read()[1] == len(read_csv()) == rows
+            seconds = [(read()[0], timed(read_csv)[0]) for _ in range(repeats)]
             ours, theirs = np.median(seconds, axis=0)
             rate = f"{rows / ours / 1e6:.1f} M"
             yield [name, duration(ours), rate, duration(theirs), f"{theirs / ours:.2f}×"]

@@ -2,25 +2,22 @@
 
 import argparse
 import contextlib
-import statistics
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from dynmatch.families.hard import FAMILIES
 from dynmatch.families.shapes import SHAPES, hub_rows
-from dynmatch.families.workloads import WORKLOADS, window_over
+from dynmatch.families.workloads import WORKLOADS
 from scripts.bench.helpers import peers
-from scripts.bench.helpers.baseline import CURRENT, Tree, baseline
-from scripts.bench.helpers.measure import duration, print_table
+from scripts.bench.helpers.baseline import CURRENT, baseline, in_turns
+from scripts.bench.helpers.measure import DATA, duration, print_table
 from scripts.bench.helpers.own_runs import (
     EVERY,
-    best_runs,
     match_file,
     replay,
     replay_reporting_each,
@@ -29,63 +26,12 @@ from scripts.bench.helpers.own_runs import (
 )
 from scripts.bench.helpers.peers import Rows
 from scripts.bench.helpers.race import Race, Run, Timing
-
-REAL_TRACES = {"digg": "munmun_digg.undo.0.1.seq", "words": "wordassociation-2011.graph.seq"}
-Runs = dict[str, Callable[[], Run]]
+from scripts.bench.helpers.traces import REAL_TRACES, Traces, as_matrix
 
 
 @dataclass
-class Suite:
-    """The inputs, each drawn once for every seed."""
-
-    quick: bool
+class Suite(Traces):
     large: bool
-    seeds: Sequence[int]
-    data: Path
-
-    def scaled(self, size: int) -> int:
-        return size // 10 if self.quick else size
-
-    @cached_property
-    def traces(self) -> Race[Rows]:
-        traces: dict[str, list[Rows]] = {}
-        for name, file in REAL_TRACES.items():
-            if (self.data / file).exists():
-                traces[name] = [np.loadtxt(self.data / file, np.int64)]
-            else:
-                print(f"Left out {file}: it is not in {self.data}.")
-        for name in ("uniform-100k", "skewed-100k"):
-            traces[name] = [WORKLOADS[name](seed)[: self.scaled(10**6)] for seed in self.seeds]
-        for name in ("mesh", "geometric"):
-            graphs = [SHAPES[name](self.scaled(50_000), seed) for seed in self.seeds]
-            traces[f"{name}-50k"] = [
-                window_over(edges, len(edges) * 2 // 3, len(edges) * 4 // 3) for edges in graphs
-            ]
-        # This also takes the first-call imports out of the timed runs.
-        maxima = {
-            name: [solve(final_edges(trace))[1] for trace in drawn]
-            for name, drawn in traces.items()
-        }
-        return Race(traces, maxima, len(self.seeds), 6 if self.quick else 60)
-
-    @cached_property
-    def graphs(self) -> Race[Rows]:
-        graphs = {name: list(map(final_edges, drawn)) for name, drawn in self.traces.inputs.items()}
-        return replace(self.traces, inputs=graphs)
-
-
-def final_edges(trace: Rows) -> Rows:
-    """Each edge whose last update inserts it, in the order of those updates."""
-    trace = trace[trace[:, 1] != trace[:, 2]][::-1]
-    keys = trace[:, 1:].min(axis=1) << 32 | trace[:, 1:].max(axis=1)
-    last = trace[np.sort(np.unique(keys, return_index=True)[1])[::-1]]
-    return np.ascontiguousarray(last[last[:, 0] == 1, 1:])
-
-
-def as_matrix(edges: Rows) -> Any:
-    from scipy.sparse import csr_array
-
-    return csr_array((np.ones(len(edges), np.int8), edges.T.astype(np.int32)))
 
 
 def lemon_static(edges: Rows) -> Run:
@@ -180,61 +126,18 @@ def check_families(suite: Suite) -> None:
     print(f"\nLEMON agrees on all {len(graphs)} families, read as general and as bipartite.")
 
 
-def beside(trees: Sequence[Tree], drawn: Sequence[Runs]) -> dict[str, list[float]]:
-    """For each line, its median seconds on each tree. The trees take turns."""
-    results = [[tree.call(partial(best_runs, runs)) for tree in trees] for runs in drawn]
-    return {
-        line: [
-            statistics.median(run[line][0] for run in turns) for turns in zip(*results, strict=True)
-        ]
-        for line in drawn[0]
-    }
-
-
 def compare_rings(suite: Suite) -> None:
-    release = baseline()
-
     def rows(name: str) -> Iterator[list[str]]:
-        graphs = [SHAPES[name](suite.scaled(400_000), seed) for seed in suite.seeds]
-        drawn: list[Runs] = [{"no": partial(solve, edges)} for edges in graphs]
-        if name != "cubic":
-            for runs, edges in zip(drawn, graphs, strict=True):
-                runs["yes"] = partial(solve, edges, True)
-        for said, (now, *old) in beside([CURRENT, *filter(None, [release])], drawn).items():
-            compared = [duration(old[0]), f"{old[0] / now:.1f}"] if old else ["–", "–"]
-            yield [name, said, duration(now), *compared]
+        sided = {"no": False} if name == "cubic" else {"no": False, "yes": True}
+        graphs = (SHAPES[name](suite.scaled(400_000), seed) for seed in suite.seeds)
+        drawn = ({said: partial(solve, edges, sided[said]) for said in sided} for edges in graphs)
+        for said, turns in in_turns(drawn, 0.5).items():
+            yield [name, said, *turns.cells()]
 
     print_table(
         "`maximum_matching` on rings, and on a cubic graph of their size",
         ["graph", "given as bipartite", "dynmatch", "last release", "times faster"],
         (row for name in ("ring", "local-ring", "cubic") for row in rows(name)),
-    )
-
-
-def lines_of(trace: Rows) -> Runs:
-    edges = final_edges(trace)
-    return {
-        **{
-            f"`{mode}`": partial(replay, trace, mode)
-            for mode in ("maximal", "one-plus-eps", "exact")
-        },
-        "single calls": partial(single_calls, trace),
-        "static": partial(solve, edges),
-        "from CSR": partial(solve, as_matrix(edges), True),
-    }
-
-
-def compare_release(suite: Suite) -> None:
-    if (release := baseline()) is None:
-        return
-    times = {
-        name: beside([CURRENT, release], list(map(lines_of, drawn)))
-        for name, drawn in suite.traces.inputs.items()
-    }
-    print_table(
-        "Times faster than the last release",
-        ["graph", *times["uniform-100k"]],
-        ([name, *(f"{old / now:.2f}" for now, old in row.values())] for name, row in times.items()),
     )
 
 
@@ -296,7 +199,6 @@ SECTIONS = {
     "families": check_families,
     "rings": compare_rings,
     "rows": match_rows,
-    "release": compare_release,
 }
 
 
@@ -306,12 +208,12 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="one seed, and smaller workloads")
     parser.add_argument("--large", action="store_true", help="the release on 100 million rows too")
     parser.add_argument("--seed", type=int, default=0, help="the first of the workloads' three")
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"), help="real traces")
+    parser.add_argument("--data", type=Path, default=DATA, help="real traces")
     parser.add_argument("--plot", type=Path, help="only draw quality against speed into this file")
     options = parser.parse_args()
 
     seeds = range(options.seed, options.seed + (1 if options.quick else 3))
-    suite = Suite(options.quick, options.large, seeds, options.data)
+    suite = Suite(options.quick, seeds, options.data, options.large)
     with contextlib.suppress(ImportError):
         peers.lemon_driver()
     if options.plot:

@@ -21,7 +21,7 @@ from scripts.bench.helpers.measure import (
     timed,
     within,
 )
-from scripts.bench.helpers.own_runs import EVERY, replay
+from scripts.bench.helpers.own_runs import EVERY, punish_hub, replay
 from scripts.bench.helpers.peers import Rows
 from scripts.bench.helpers.race import Run, Timing
 
@@ -36,13 +36,6 @@ def growth_row(name: str, runs: list[partial[Run]], updates: list[int], repeats:
             timing.add(run, LIMIT)
     small, large = (timing.seconds / count for timing, count in zip(timings, updates, strict=True))
     return [name, duration(small), duration(large), f"{large / small:.2f}"]
-
-
-def punish_hub(degree: int, mode: str, updates: int) -> Run:
-    trace = hub(degree, 2 * degree + updates)
-    graph = DynamicMatching(mode)
-    graph.apply(trace[: 2 * degree])
-    return timed(lambda: graph.apply(trace[2 * degree :]).applied)
 
 
 def peak_memory_rows(trace: Rows) -> Iterator[list[str]]:
@@ -106,7 +99,10 @@ def main() -> None:
         (
             growth_row(
                 mode,
-                [partial(punish_hub, degree, mode, 1_000_000) for degree in (10_000, 100_000)],
+                [
+                    partial(punish_hub, hub(degree, 2 * degree + 10**6), degree, mode)
+                    for degree in (10_000, 100_000)
+                ],
                 [1_000_000] * 2,
                 repeats,
             )

@@ -1,15 +1,9 @@
-"""Takes: their cost as the graph grows, their durable rate, and what others pay for them.
+"""Takes: their cost as the graph grows, and their durable rate.
 
 Run as `python -m scripts.bench.takes [--quick] [PART...]`.
 """
 
-import json
-import subprocess
-import sys
-import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,29 +11,11 @@ from numpy.typing import NDArray
 
 from dynmatch import DynamicMatching
 from dynmatch.families.workloads import sliding_window
-from scripts.bench.helpers.baseline import CURRENT, baseline
 from scripts.bench.helpers.measure import duration, print_table, run_parts, timed
 from scripts.bench.service import GRAPH, service
 from scripts.service.load import closed_loop, packed_batches, request, single_updates
 
 TAKES = 1000
-# Applies a trace whenever it is told how, and prints the seconds. Any release can run it.
-UPDATER = """
-import json, sys, time
-import numpy as np
-from dynmatch import DynamicMatching
-for line in sys.stdin:
-    path, settings, size = json.loads(line)
-    trace, graph = np.load(path), DynamicMatching(**settings)
-    rows = trace.tolist() if size == 1 else []
-    start = time.process_time()
-    for op, u, v in rows:
-        (graph.insert if op else graph.delete)(u, v)
-    for at in range(0, 0 if rows else len(trace), size):
-        graph.apply(trace[at : at + size])
-        graph.report()
-    print((time.process_time() - start) / len(trace), flush=True)
-"""
 
 
 def insertions(us: NDArray[np.int64], vs: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -143,59 +119,5 @@ def durable(quick: bool) -> None:
     )
 
 
-def bystanders(quick: bool) -> None:
-    if (release := baseline()) is None:
-        return
-    updates = 300_000 if quick else 1_000_000
-    traces = {
-        "skewed": sliding_window(100_000, 300_000, updates, 3),
-        "very sparse": sliding_window(100_000, 20_000, updates),
-    }
-    kinds: list[tuple[str, dict[str, Any], int]] = [
-        ("skewed", {"mode": "maximal"}, 10_000),
-        ("skewed", {"mode": "one-plus-eps"}, 10_000),
-        ("skewed", {"mode": "maximal", "window": "200000 updates"}, 10_000),
-        ("very sparse", {"mode": "maximal"}, 10_000),
-        ("very sparse", {"mode": "maximal"}, 10),
-        ("skewed", {"mode": "maximal"}, 1),
-        ("very sparse", {"mode": "maximal"}, 1),
-        ("skewed", {"mode": "maximal", "window": "10000 updates"}, 1),
-    ]
-    with ExitStack() as stack:
-        folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-        command, pipe = [sys.executable, "-c", UPDATER], subprocess.PIPE
-        updaters = [
-            stack.enter_context(
-                subprocess.Popen(command, env=tree.environment, stdin=pipe, stdout=pipe, text=True)
-            )
-            for tree in (release, CURRENT)
-        ]
-
-        def seconds(updater: Any, *job: object) -> float:
-            print(json.dumps(job), file=updater.stdin, flush=True)
-            return float(updater.stdout.readline())
-
-        def row(name: str, settings: dict[str, Any], size: int) -> list[str]:
-            path = str(folder / "trace.npy")
-            np.save(
-                path,
-                traces[name][: None if size > 10 else 20_000 if "window" in settings else 100_000],
-            )
-            rounds = [
-                [seconds(updater, path, settings, size) for updater in updaters]
-                for _ in range(3 if quick else 9)
-            ]
-            before, now = np.transpose(rounds)
-            times = duration(np.median(before)), duration(np.median(now))
-            kind = ", ".join(settings.values())
-            return [name, kind, f"{size:,}", *times, f"{np.median(now / before):.2f}"]
-
-        print_table(
-            "Time of an update on a graph without takes",
-            ["trace", "settings", "batch", "release", "now", "ratio"],
-            (row(*kind) for kind in kinds),
-        )
-
-
 if __name__ == "__main__":
-    run_parts(__doc__, growth, durable, bystanders)
+    run_parts(__doc__, growth, durable)

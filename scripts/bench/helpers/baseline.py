@@ -11,25 +11,58 @@ import pickle
 import subprocess
 import sys
 import tarfile
-import tempfile
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from statistics import median
+from typing import Any, TypeVar
+
+from scripts.bench.helpers.measure import duration
 
 Result = TypeVar("Result")
+# By the name of a line in a table. The first of what each returns is the seconds that it took.
+Lines = Mapping[str, Callable[[], tuple[Any, ...]]]
 
 RELEASE = "f9238ce"
+LEAST_TURNS = 2
 ROOT = Path(__file__).resolve().parents[3]
 # The benchmarks come from this tree, and all that they measure from the other.
-CALL = """
-import pathlib, pickle, sys
+WORKER = """
+import os, pickle, sys
 sys.path.insert(0, sys.argv[1])
 import scripts
 del sys.path[0]
-file = pathlib.Path(sys.argv[2])
-file.write_bytes(pickle.dumps(pickle.loads(file.read_bytes())()))
+replies = os.fdopen(os.dup(1), "wb")
+os.dup2(2, 1)
+measure = None
+while sys.stdin.buffer.peek():
+    measure = pickle.load(sys.stdin.buffer) or measure
+    pickle.dump(measure(), replies)
+    replies.flush()
 """
+
+
+class Worker:
+    """A process that runs measurements on one tree's packages.
+
+    A measurement is pickled: a function or a partial of one, from a module that is not `__main__`
+    and imports only what the tree has. One that is repeated is sent once.
+    """
+
+    def __init__(self, process: "subprocess.Popen[bytes]") -> None:
+        assert process.stdin is not None
+        assert process.stdout is not None
+        self._requests, self._replies = process.stdin, process.stdout
+        self._last: object = None
+
+    def run(self, measure: Callable[[], Result]) -> Result:
+        pickle.dump(None if measure is self._last else measure, self._requests)
+        self._requests.flush()
+        self._last = measure
+        result: Result = pickle.load(self._replies)
+        return result
 
 
 @dataclass(frozen=True)
@@ -44,21 +77,16 @@ class Tree:
         roots = os.pathsep.join(str(self.folder / root) for root in ("", "clients", "server"))
         return os.environ | {"PYTHONPATH": roots, "PYTHONSAFEPATH": "1"}
 
-    def call(self, measure: Callable[[], Result], limit: float | None = None) -> Result:
-        """Run in a new process, on the tree's packages. May raise TimeoutError.
+    @contextmanager
+    def worker(self) -> Iterator[Worker]:
+        command, pipe = [sys.executable, "-c", WORKER, str(ROOT)], subprocess.PIPE
+        with subprocess.Popen(command, env=self.environment, stdin=pipe, stdout=pipe) as process:
+            yield Worker(process)
 
-        `measure` is pickled: a function or a partial of one, from a module that is not `__main__`
-        and imports only what the tree has.
-        """
-        with tempfile.NamedTemporaryFile() as file:
-            Path(file.name).write_bytes(pickle.dumps(measure))
-            command = [sys.executable, "-c", CALL, str(ROOT), file.name]
-            try:
-                subprocess.run(command, env=self.environment, timeout=limit, check=True)
-            except subprocess.TimeoutExpired:
-                raise TimeoutError from None
-            result: Result = pickle.loads(Path(file.name).read_bytes())
-        return result
+    def call(self, measure: Callable[[], Result]) -> Result:
+        """Run in a new process."""
+        with self.worker() as worker:
+            return worker.run(measure)
 
 
 CURRENT = Tree(ROOT)
@@ -78,6 +106,42 @@ def baseline() -> Tree | None:
         print(f"\nLeft out the comparison with {wanted}: there is no git history that has it.")
         return None
     return _built(commit.decode().strip())
+
+
+@dataclass(frozen=True)
+class Turns:
+    """The seconds of one line in each turn, on this tree and on the baseline if there is one."""
+
+    now: list[float]
+    before: list[float]
+
+    @property
+    def gain(self) -> str:
+        """The median over the turns, since a turn's two runs meet the machine in the same mood."""
+        gains = [old / new for old, new in zip(self.before, self.now, strict=False)]
+        return f"{median(gains):.2f}" if gains else "–"
+
+    def cells(self) -> list[str]:
+        times = [duration(median(runs)) if runs else "–" for runs in (self.now, self.before)]
+        return [*times, self.gain]
+
+
+def in_turns(drawn: Iterable[Lines], seconds: float) -> dict[str, Turns]:
+    """Time each line of each draw for about so long, in a new pair of processes for each draw."""
+    results: dict[str, Turns] = {}
+    for lines in drawn:
+        with ExitStack() as stack:
+            workers = [stack.enter_context(tree.worker()) for tree in (CURRENT, baseline()) if tree]
+            for name, measure in lines.items():
+                turns = results.setdefault(name, Turns([], []))
+                sides = list(zip(workers, (turns.now, turns.before), strict=False))
+                start, count = time.perf_counter(), 0
+                while count < LEAST_TURNS or time.perf_counter() - start < seconds:
+                    for worker, times in sides:
+                        times.append(worker.run(measure)[0])
+                    sides.reverse()
+                    count += 1
+    return results
 
 
 def _git(*arguments: str) -> bytes:

@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 
+# Where real graphs are looked for. They are not shipped.
+DATA = Path("../shared/data")
 # Runs the command, then prints its own peak memory: a child's rusage would include its parent's.
 MEASURED_COMMAND = """
 import atexit, runpy
@@ -32,6 +34,11 @@ def run_parts(description: str | None, *functions: Callable[[bool], None]) -> No
         parser.error(f"unknown part: {', '.join(sorted(unknown))}")
     for name in arguments.parts or parts:
         parts[name](arguments.quick)
+
+
+def seeds(quick: bool) -> range:
+    """Those with which workloads are drawn."""
+    return range(1 if quick else 3)
 
 
 def timed(run: Callable[[], Result]) -> tuple[float, Result]:

@@ -1,6 +1,7 @@
 """Times dynmatch itself, through names that every release has."""
 
 import operator
+import subprocess
 import sys
 from collections.abc import Callable
 from itertools import chain
@@ -11,16 +12,16 @@ from dynmatch import DynamicMatching, maximum_matching, read_updates
 from scripts.bench.helpers import peers
 from scripts.bench.helpers.measure import memory_mb, timed
 from scripts.bench.helpers.peers import Rows
-from scripts.bench.helpers.race import SHORT_RUN, Run
+from scripts.bench.helpers.race import Run
 
 EVERY = 10_000
 
 
-def replay(trace: Rows, mode: str, epsilon: float = 0.05) -> Run:
+def replay(trace: Rows, mode: str, every: int = EVERY, **settings: Any) -> Run:
     def run() -> int:
-        graph = DynamicMatching(mode, epsilon)
-        for start in range(0, len(trace), EVERY):
-            graph.apply(trace[start : start + EVERY])
+        graph = DynamicMatching(mode, **settings)
+        for start in range(0, len(trace), every):
+            graph.apply(trace[start : start + every])
             graph.report()
         return graph.report().size
 
@@ -42,8 +43,8 @@ def replay_reporting_each(trace: Rows) -> Run:
     return seconds - idle, graph.report().size
 
 
-def single_calls(trace: Rows) -> Run:
-    graph = DynamicMatching("maximal")
+def single_calls(trace: Rows, **settings: Any) -> Run:
+    graph = DynamicMatching("maximal", **settings)
     return peers.call_each(graph.delete, graph.insert, trace.tolist()), graph.report().size
 
 
@@ -51,15 +52,26 @@ def solve(source: Any, bipartite: bool = False) -> Run:
     return timed(lambda: maximum_matching(source, bipartite=bipartite).report.size)
 
 
-def best_runs(runs: dict[str, Callable[[], Run]]) -> dict[str, Run]:
-    """Each short run is repeated, up to five times."""
-    best = {}
-    for name, run in runs.items():
-        tries = [run()]
-        while len(tries) < 5 and sum(seconds for seconds, _ in tries) < SHORT_RUN:
-            tries.append(run())
-        best[name] = min(tries)
-    return best
+def punish_hub(trace: Rows, degree: int, mode: str) -> Run:
+    """Leaves out the updates that build the hub."""
+    graph = DynamicMatching(mode)
+    graph.apply(trace[: 2 * degree])
+    return timed(lambda: graph.apply(trace[2 * degree :]).applied)
+
+
+def count_rows(path: Path) -> Run:
+    return timed(lambda: sum(map(len, read_updates(path))))
+
+
+def first_report(updates: Rows, **settings: Any) -> Run:
+    graph = DynamicMatching(**settings)
+    graph.apply(updates)
+    return timed(lambda: graph.report().size)
+
+
+def run_python(*arguments: object) -> Run:
+    line, quiet = [sys.executable, *map(str, arguments)], subprocess.DEVNULL
+    return timed(lambda: subprocess.run(line, stdout=quiet, stderr=quiet, check=True).returncode)
 
 
 def match_file(path: Path, times: int) -> tuple[float, int, float]:
