@@ -29,6 +29,7 @@ cdef class Engine:
     cdef Long trail_start
     cdef list undo_jobs
     cdef Int depth
+    cdef Long tidy_in  # so many single updates
 
     cpdef bint apply_one(self, Byte op, object u, object v, object weight=*, object time=*) except -1
     cdef bint step_in_window(self, Byte op, object u, object v, double weight, double time) except -1

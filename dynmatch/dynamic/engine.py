@@ -52,6 +52,7 @@ NO_ROWS = UpdateBatch.join([])
 LONG_TRAIL = cython.declare(Long, TOGGLES_WORTH_NETTING)
 # The log of arrivals is weeded when it has this many entries for each id.
 ARRIVALS_AN_ID = cython.declare(Long, 3)
+CALLS_BETWEEN_TIDYING = cython.declare(Long, 32)
 Result = TypeVar("Result")
 Confirm = Callable[[NDArray[np.uint8]], object]
 
@@ -78,6 +79,7 @@ class Engine:
         self.trail_start: Long = 0
         self.undo_jobs: list[Callable[[], object]] = []
         self.depth: Int = 0
+        self.tidy_in: Long = 0
 
     def apply(self, change: Change, confirm: Confirm | None = None) -> int:
         """Apply a batch or a move of the clock, and return how many updates changed the graph.
@@ -126,7 +128,9 @@ class Engine:
         number: cython.double = checked_weight(weight) if self.has_weights and op else 0
         if self.window is not None:
             return self.step_in_window(op, first, second, number if op else NAN, moment)
-        self.tidy()
+        self.tidy_in -= 1
+        if self.tidy_in < 0:
+            self.tidy()
         if (
             self.matched.matching.trail is not None
             and self.matched.matching.trail.count > LONG_TRAIL
@@ -134,9 +138,11 @@ class Engine:
             self.past_pairs.tidy()
         u_id: Int = self.labels.id_of_label(first, 0, op)
         v_id: Int = self.labels.id_of_label(second, self.labels.bipartite, op)
-        self.matched.fit_labels()
+        if self.labels.capacity > self.matched.capacity:
+            self.matched.fit_labels()
         changed: cython.bint = False
         if u_id != v_id and u_id | v_id >= 0:
+            prefetch(self.matched.graph.vertices + u_id)
             prefetch(self.matched.graph.vertices + v_id)
             prefetch(self.matched.matching.mate + u_id)
             prefetch(self.matched.matching.mate + v_id)
@@ -358,10 +364,9 @@ class Engine:
 
     def tidy(self) -> cython.int:
         """Forget the labels and the arrivals of vertices that are gone, once they are many."""
-        active: Long = self.matched.graph.active
-        # The first test spares most calls a look at the held vertices, which are rarely in cache.
-        if self.labels.is_wasteful(active) and self.labels.is_wasteful(
-            active + self.holds.aside.graph.active + self.holds.count
+        self.tidy_in = CALLS_BETWEEN_TIDYING
+        if self.labels.is_wasteful(
+            self.matched.graph.active + self.holds.aside.graph.active + self.holds.count
         ):
             self.past_pairs.keep_labels()
             self.past_edges.keep_labels()
@@ -373,6 +378,8 @@ class Engine:
 
     def roll_back(self, point: Savepoint, jobs: cython.Py_ssize_t) -> cython.int:
         self.version, self.editor.clock = point.version, point.clock
+        # The labels that are left behind may have taken all memory.
+        self.tidy_in = 0
         self.editor.undo(point.undo_count)
         while len(self.undo_jobs) > jobs:
             self.undo_jobs.pop()()

@@ -95,10 +95,17 @@ class FreeNeighbors:
     def scan(self, v: Int, start: Int, stop: Int) -> Int:
         items: Ints = neighbors(self.graph.vertices + v)
         mate: Ints = self.matching.mate
+        last: Int = stop - 1
         at: Int
-        for at in range(start, stop):
-            if mate[items[at]] < 0:
-                return items[at]
+        # Four at a time, so that a short list costs one unpredictable branch and not several.
+        for at in range(start, stop, 4):
+            found: Int = -1
+            back: Int
+            for back in range(3, -1, -1):
+                other: Int = items[min(at + back, last)]
+                found ^= (found ^ other) & (mate[other] >> 31)
+            if found >= 0:
+                return found
         return -1
 
     def candidates(self, hub: Int) -> CandidateList:

@@ -88,12 +88,14 @@ class MatchedGraph:
 
     def insert(self, u: Int, v: Int) -> cython.int:
         expect_arrivals(self.arrivals)
+        mate: Ints = self.matching.mate
+        # Read first, so that the hard branch on it need not wait for the stores between.
+        are_free: cython.bint = mate[u] & mate[v] < 0
         if not self.graph.insert(u, v):
             return 0
         self.note_edge(u, v, 1)
         vertices: Vertices = self.graph.vertices
-        mate: Ints = self.matching.mate
-        if mate[u] & mate[v] < 0:
+        if are_free:
             self.match(u, v)
             return 1
         if vertices[u].degree > HUB_DEGREE and mate[v] < 0:
@@ -105,6 +107,7 @@ class MatchedGraph:
         return 1
 
     def delete(self, u: Int, v: Int) -> cython.bint:
+        is_pair: cython.bint = self.matching.mate[u] == v
         if not self.graph.delete(u, v):
             return False
         self.note_edge(u, v, -1)
@@ -113,7 +116,7 @@ class MatchedGraph:
             self.free_neighbors.forget(u)
         if vertices[v].degree == HUB_DEGREE:
             self.free_neighbors.forget(v)
-        if self.matching.mate[u] == v:
+        if is_pair:
             self.split(u)
             self.rematch(u)
             self.rematch(v)

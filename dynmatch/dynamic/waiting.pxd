@@ -34,8 +34,8 @@ cdef inline void note_arrivals(
     # No branch: on a sparse graph it would often be mispredicted.
     cdef Ints end = arrivals.order + arrivals.count
     arrivals.count += u_is_new + v_is_new
-    end[0] = u
-    end[u_is_new] = v
+    end[0] = v ^ (u ^ v) & -u_is_new
+    end[1] = v
 
 
 @cython.final

@@ -45,6 +45,8 @@ cdef class Forest:
     cdef Int freed  # the even vertex that lost its mate last, or −1
     cdef bint in_rounds
     cdef Long dissolved, walked  # vertices, and work, in the present search
+    cdef Long frozen  # vertices, since the last search
+    cdef readonly Int rest, last_rest  # from freezing, in searches
     cdef double most_degree  # of a vertex that is not put off
     cdef readonly Long work
     cdef public Long first_review

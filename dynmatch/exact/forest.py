@@ -74,6 +74,9 @@ class Forest:
         self.in_rounds = False
         self.dissolved: Long = 0
         self.walked: Long = 0
+        self.frozen: Long = 0
+        self.rest: Int = 0
+        self.last_rest: Int = 0
         self.work: Long = 0
         self.most_degree: cython.double = 4
         # The search first thinks of parking after this much work, and goes over to rounds once it

@@ -5,6 +5,8 @@ vertex to each. So when a tree that had finished growing breaks, its pairs stay 
 one end odd and the other even, in no tree. Deleting an unmatched edge among them costs nothing. A
 frozen vertex may have lost its right to its label; `paths.py` finds out when the search needs it.
 
+Where searches dissolve more than is frozen, the labels change too fast to be worth keeping.
+
 Blossoms are never frozen, and frozen odd vertices are always SHARED.
 """
 
@@ -22,6 +24,9 @@ from cython.cimports.dynmatch.exact.forest import (
     Nodes,
 )
 from cython.cimports.dynmatch.graph.native import Int
+
+FEW_VERTICES = cython.declare(Int, 256)
+LONGEST_REST = cython.declare(Int, 64)
 
 
 @cython.cfunc
@@ -46,7 +51,18 @@ def is_single(forest: Forest, v: Int) -> cython.bint:
 
 
 def may_freeze(forest: Forest) -> cython.bint:
-    return forest.work >= forest.freeze_from and not forest.in_rounds
+    return not (forest.rest or forest.in_rounds) and forest.work >= forest.freeze_from
+
+
+def review_freezing(forest: Forest) -> None:
+    """After a search: rest from freezing if it did not pay, and for longer each time in a row."""
+    if forest.rest:
+        forest.rest -= 1
+    elif forest.dissolved > forest.frozen + FEW_VERTICES:
+        forest.rest = forest.last_rest = min(3 * forest.last_rest + 1, LONGEST_REST)
+    else:
+        forest.last_rest = 0
+    forest.frozen = 0
 
 
 def break_tree(forest: Forest, root: Int) -> None:
@@ -65,6 +81,7 @@ def break_tree(forest: Forest, root: Int) -> None:
         following: Int = nodes[v].next_member
         freeze_vertex(forest, v)
         freeze_vertex(forest, above)
+        forest.frozen += 2
         v = following
 
 

@@ -14,7 +14,7 @@ the most to scan, and new edges at a queued vertex need no look.
 
 import cython
 from cython.cimports.dynmatch.exact.forest import EVEN, FROZEN, LABEL, QUEUED, SHARED, UNLABELED
-from cython.cimports.dynmatch.exact.frozen import thaw
+from cython.cimports.dynmatch.exact.frozen import review_freezing, thaw
 from cython.cimports.dynmatch.exact.paths import first_to_try, join
 from cython.cimports.dynmatch.graph.memory import check_interrupt
 from cython.cimports.dynmatch.graph.native import Int, Ints, Long, Word, neighbors, prefetch
@@ -221,6 +221,7 @@ def search(
     finally:
         forest.in_rounds = False
         forest.end_round()
+        review_freezing(forest)
 
 
 def grow_in_full(forest: Forest) -> cython.int:

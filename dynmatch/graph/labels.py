@@ -285,7 +285,7 @@ class Labels:
         kept: Texts = Texts()
         known: Texts = self.text_index.texts
         vertex: Int
-        for vertex in range(self.count):
+        for vertex in range(self.count if known.count else 0):
             if self.tags[vertex] & TEXT and present[vertex]:
                 span: Longs = known.starts + self.keys[vertex]
                 kept.append(known.data + span[0], span[1] - span[0])

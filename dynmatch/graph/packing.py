@@ -16,6 +16,7 @@ from cython.cimports.dynmatch.graph.native import (
     DoubleColumn,
     Long,
     LongArray,
+    LongColumn,
 )
 from cython.cimports.libc.math import isfinite
 from numpy.typing import NDArray
@@ -145,6 +146,21 @@ def check_operations(ops: NDArray[Any], first_position: int = 0) -> None:
             raise misplaced(1, first_position + row, bad_operation(int(ops[row])))
 
 
+def checked_operations(ops: NDArray[np.int64], first_position: int) -> NDArray[np.uint8]:
+    """Narrows and checks in one pass."""
+    result = np.empty(len(ops), np.uint8)
+    wide: LongColumn = ops
+    narrow: ByteArray = result
+    bits: Long = 0
+    row: Long
+    for row in range(wide.shape[0]):
+        bits |= wide[row]
+        narrow[row] = wide[row]
+    if bits & ~1:
+        check_operations(ops, first_position)
+    return result
+
+
 def update_batch(updates: Any, first_position: int = 0, weighted: bool = False) -> UpdateBatch:
     """A batch from rows of (op, u, v[, time]), or if `weighted` (op, u, v, weight[, time]).
 
@@ -203,9 +219,11 @@ def pack_numbers(
             f"{np.shape(rows)}"
         )
     whole = whole_columns(rows, op_columns, first_position)
-    ops = whole[:, 0] if op_columns else np.ones(len(rows), np.uint8)
-    if op_columns:
-        check_operations(ops, first_position)
+    ops = (
+        checked_operations(whole[:, 0], first_position)
+        if op_columns
+        else np.ones(len(rows), np.uint8)
+    )
     weights = rows[:, width - 1].astype(np.float64) if weighted else None
     if weights is not None and not -ALWAYS_EXACT < weights.min() <= weights.max() < ALWAYS_EXACT:
         exact = np.isfinite(weights) if rows.dtype.kind == "f" else abs(weights) < ALWAYS_EXACT
@@ -215,7 +233,7 @@ def pack_numbers(
             except InputError as error:
                 raise misplaced(op_columns, first_position + row, error) from None
     return UpdateBatch(
-        ops.astype(np.uint8, copy=False),
+        ops,
         whole[:, op_columns],
         whole[:, op_columns + 1],
         times=rows[:, width].astype(np.float64) if rows.shape[1] > width else None,

@@ -112,6 +112,19 @@ def test_giant_trees_are_not_grown_again_after_each_deletion():
     assert 5 * work[0] < work[1]
 
 
+@pytest.mark.parametrize(("skew", "rests"), [(1, True), (3, False)])
+def test_freezing_rests_where_labels_do_not_last(skew, rests):
+    graph, resting = DynamicMatching("exact"), []
+    trace = sliding_window(10_000, 22_000, 100_000, skew)
+    live = trace[trace[:, 0] == 1, 1:][-22_000:].tolist()
+    for rows in np.split(trace, 50):
+        graph.apply(rows)
+        graph.report()
+        resting.append(graph._tracker.engine.matched.forest.rest > 0)
+    assert np.mean(resting[25:]) > 0.8 if rests else not any(resting[25:])
+    assert graph.report().size == tutte_berge(live, graph.certificate().barrier)
+
+
 def test_slack_saves_work_where_there_are_hubs():
     trace, work = sliding_window(5000, 15_000, 60_000, 3), {}
     for mode in ("exact", "one-plus-eps"):

@@ -39,6 +39,11 @@ os.dup2(2, 1)
 measure = None
 while sys.stdin.buffer.peek():
     measure = pickle.load(sys.stdin.buffer) or measure
+    if hasattr(os, "sched_setaffinity"):
+        # Cores differ in speed, so all workers start on the same one.
+        cores = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, [min(cores)])
+        os.sched_setaffinity(0, cores)
     pickle.dump(measure(), replies)
     replies.flush()
 """
