@@ -1,5 +1,6 @@
 """Finds the subcommands, and runs the one that is asked for."""
 
+import gc
 import os
 import pkgutil
 import signal
@@ -12,6 +13,8 @@ import typer
 import dynmatch
 from dynmatch_cli import commands
 from dynmatch_cli.failures import TERMINATED, ending_plainly
+
+NEW_OBJECTS_A_COLLECTION = 20_000
 
 
 def print_version(wanted: bool) -> None:
@@ -40,8 +43,12 @@ def overview(
     """
 
 
-def build_app(wanted: str | None = None) -> typer.Typer:
-    """The application. If `wanted` names a subcommand, the others are not even imported."""
+def listed_only() -> None:
+    """Stands for a subcommand in the overview, since reading its options takes time."""
+
+
+def build_app(arguments: list[str] | None = None) -> typer.Typer:
+    """The application: all of it, or only as much as these arguments need."""
     # Help in Rich's panels would double the time that it takes.
     app = typer.Typer(
         callback=overview,
@@ -52,18 +59,21 @@ def build_app(wanted: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in [wanted] if wanted in names else names:
+    is_overview = arguments is not None and not set(arguments) & set(names)
+    for name in arguments[:1] if arguments and arguments[0] in names else names:
         command = import_module(f"{commands.__name__}.{name}").command
         # Given outright, a summary is wrapped in the list instead of being cut short.
         summary = (command.__doc__ or "").partition("\n")[0]
-        app.command(name, short_help=summary)(ending_plainly(command))
+        app.command(name, short_help=summary)(
+            listed_only if is_overview else ending_plainly(command)
+        )
     return app
 
 
 @ending_plainly
 def run(arguments: list[str]) -> None:
     """Ends by raising SystemExit."""
-    build_app(arguments[0] if arguments else None)(arguments, prog_name="dynmatch")
+    build_app(arguments)(arguments, prog_name="dynmatch")
 
 
 def main() -> None:
@@ -74,4 +84,9 @@ def main() -> None:
         # Python sets a stream to None if it was closed at the start, as by a supervisor.
         if getattr(sys, name) is None:
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-    run(sys.argv[1:])
+    # Imports and rows make much that lasts and few cycles, so frequent collections find nothing.
+    gc.set_threshold(NEW_OBJECTS_A_COLLECTION)
+    try:
+        run(sys.argv[1:])
+    finally:
+        gc.freeze()

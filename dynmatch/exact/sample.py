@@ -14,6 +14,7 @@ from dynmatch.exact.forest import Forest
 from dynmatch.exact.matching import Matching
 from dynmatch.exact.solve import solve
 from dynmatch.graph.static import StaticGraph
+from dynmatch.graph.store import Graph
 from dynmatch.graph.union_find import UnionFind
 
 Ids = NDArray[np.int32]
@@ -28,7 +29,10 @@ def solve_sample(mates: Ids, us: Ids, vs: Ids) -> tuple[Ids, Forest]:
     A vertex that is matched stays matched, so a maximal matching stays maximal.
     """
     graph = StaticGraph(len(mates), np.ascontiguousarray(us), np.ascontiguousarray(vs))
-    del us, vs
+    return solve_from(mates, graph)
+
+
+def solve_from(mates: Ids, graph: Graph) -> tuple[Ids, Forest]:
     matching, forest = solve(graph, Matching.from_mates(mates) if (mates >= 0).any() else None)
     return matching.mates()[: len(mates)], forest
 

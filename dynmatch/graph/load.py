@@ -53,7 +53,7 @@ class HeldRows:
 
     def ids(self) -> list[Block]:
         if not self._has_ids:
-            to_ids(self._labels, self._blocks)
+            to_ids(self._labels, self._blocks, fills_gaps=True)
             self._has_ids = True
             self._sample, self._sampled = set(), 0
         return self._blocks

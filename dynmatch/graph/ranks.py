@@ -25,6 +25,7 @@ from dynmatch.graph.labels import Labels
 MOST_LABELS_PER_ROW = 16
 # Up to this many labels, a whole id for each fits the cache too, and is quicker to read.
 FEW_LABELS = 1 << 18
+NEARLY_ALL = 0.94
 
 
 def narrowed(batch: UpdateBatch) -> Block | None:
@@ -55,8 +56,11 @@ def encode_first(labels: Labels, batches: list[UpdateBatch]) -> list[Block]:
     return blocks
 
 
-def to_ids(labels: Labels, blocks: list[Block]) -> None:
-    """The same for narrowed batches, in place. Every label gets an id."""
+def to_ids(labels: Labels, blocks: list[Block], fills_gaps: bool = False) -> None:
+    """The same for narrowed batches, in place. Every label gets an id.
+
+    With `fills_gaps`, so may the few integers between them, which spares the renumbering.
+    """
     largest = max([int(column.max(initial=0)) for block in blocks for column in block], default=0)
     if largest >= MOST_LABELS_PER_ROW * sum([len(block[0]) for block in blocks]):
         for us, vs in blocks:
@@ -75,7 +79,16 @@ def to_ids(labels: Labels, blocks: list[Block]) -> None:
             mark(rights, right)
             check_interrupt()
     bits = [np.unpackbits(side.astype("<u4").view(np.uint8), bitorder="little") for side in table]
-    labels.add_integers([np.flatnonzero(side.view(np.bool_)) for side in bits])
+    used = [np.flatnonzero(side.view(np.bool_)) for side in bits]
+    spans = [int(side.max(initial=-1)) + 1 for side in used]
+    if fills_gaps and sum(map(len, used)) >= NEARLY_ALL * sum(spans):
+        labels.add_integers([np.arange(span) for span in spans])
+        offset: Int = spans[0] * labels.bipartite
+        for lefts, rights in blocks:
+            with cython.nogil:
+                shift(lefts, rights, offset)
+        return
+    labels.add_integers(used)
     if largest < FEW_LABELS:
         ids: IntArray = np.cumsum(bits, dtype=np.int32) - 1
         first: Ints = cython.address(ids[0])
@@ -86,13 +99,22 @@ def to_ids(labels: Labels, blocks: list[Block]) -> None:
     count: Word = 0
     at: Long
     for at in range(words.shape[0]):
-        used: Word = left[at]
+        present: Word = left[at]
         left[at] |= count << 32
-        count += ones(used)
+        count += ones(present)
     for lefts, rights in blocks:
         with cython.nogil:
             renumber(lefts, rights, left, right)
             check_interrupt()
+
+
+def shift(us: IntArray, vs: IntArray, offset: Int) -> None:
+    row: Long
+    for row in range(us.shape[0]):
+        u: Int = us[row]
+        v: Int = vs[row] + offset
+        us[row] = -1 if u == v else u
+        vs[row] = -1 if u == v else v
 
 
 def look_up(us: IntArray, vs: IntArray, left: Ints, right: Ints) -> None:

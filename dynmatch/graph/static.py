@@ -120,20 +120,20 @@ class StaticGraph(Graph):
     def __init__(self, count: Int, us: NDArray[np.int32], vs: NDArray[np.int32]) -> None:
         if len(us) != len(vs):
             raise ValueError("the two columns of ids differ in length")
-        if len(us) and max(np.max(us), np.max(vs)) >= count:
-            raise ValueError(f"a vertex id is not below {count}")
         step = ROWS_BETWEEN_INTERRUPTS
         starts = range(0, len(us), step)
         self.build(count, [(us[at : at + step], vs[at : at + step]) for at in starts])
 
     @staticmethod
     def from_blocks(count: Int, blocks: list[Block]) -> Graph:
-        """Of ids that need no check. It empties the list as it goes, to free their memory."""
+        """It empties the list as it goes, to free their memory."""
         graph: StaticGraph = StaticGraph.__new__(StaticGraph)
         graph.build(count, blocks)
         return graph
 
     def build(self, count: Int, blocks: list[Block]) -> cython.int:
+        if max([np.max(ids, initial=-1) for block in blocks for ids in block], default=-1) >= count:
+            raise ValueError(f"a vertex id is not below {count}")
         ranges: Int = count // RANGE + 1
         ends: Ends = Ends(ranges, blocks)
         self.vertices = cython.cast(

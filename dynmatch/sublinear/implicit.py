@@ -62,10 +62,11 @@ class ImplicitGraph:
 
     def adjacent(self, us: NDArray[Any] | int, vs: NDArray[Any]) -> NDArray[np.bool_]:
         """The function's checked answer for these pairs, whose ends may come in either order."""
-        smaller = np.minimum(us, vs, dtype=np.int64)
+        return self._listed(np.minimum(us, vs, dtype=np.int64), np.maximum(us, vs, dtype=np.int64))
+
+    def _listed(self, smaller: NDArray[np.int64], larger: NDArray[np.int64]) -> NDArray[np.bool_]:
         shape = smaller.shape
-        answer = self._adjacent(smaller, np.maximum(us, vs, dtype=np.int64))
-        return checked_booleans(answer, shape)
+        return checked_booleans(self._adjacent(smaller, larger), shape)
 
     def _block(self, us: NDArray[np.int64], vs: NDArray[np.int64]) -> NDArray[np.uint8]:
         """The answers for all pairs of a u and a v, row by row."""

@@ -14,6 +14,7 @@ from scripts.bench.helpers.baseline import Lines, baseline, in_turns
 from scripts.bench.helpers.measure import DATA, print_table, run_parts, seeds
 from scripts.bench.helpers.peers import Rows
 from scripts.bench.helpers.planted import RULES, estimate_implicit, hub_graph, insertions
+from scripts.bench.helpers.race import Run
 from scripts.bench.helpers.traces import Traces, as_matrix, final_edges
 
 # For each line and seed.
@@ -74,7 +75,7 @@ def updates(quick: bool) -> None:
 
 def reading(quick: bool) -> None:
     def draw(seed: int) -> Lines:
-        lines = {}
+        lines: dict[str, partial[Run]] = {}
         for name, data, arguments in files(500_000 if quick else 1_000_000, seed):
             if "dtype" not in arguments:
                 path = Path(folder, str(len(lines)))

@@ -1,5 +1,6 @@
 import random
 import tracemalloc
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -103,3 +104,15 @@ def test_small_labels_get_their_ids_in_order(monkeypatch, few):
     graph, labels = load_graph([edge_batch(edges[:2]), edge_batch(edges[2:])], True)
     assert listed(graph, labels, True) == set(edges)
     assert labels.labels_of(np.arange(labels.count)) == [0, 5, 32, 33, 0, 2, 31]
+
+
+@pytest.mark.parametrize("bipartite", [False, True])
+@pytest.mark.parametrize("indexed", [False, True])
+def test_a_gap_among_nearly_all_labels_is_no_vertex(bipartite, indexed):
+    present = [label for label in range(100) if label not in (0, 41)]
+    edges = list(pairwise(present))
+    graph, labels = load_graph([edge_batch([*edges, (7, 7)])], bipartite, indexed=indexed)
+    assert labels.count == (199 if bipartite else 100)
+    expected = {*edges, (7, 7)} if bipartite else set(map(frozenset, edges))
+    assert listed(graph, labels, bipartite) == expected
+    assert graph.active == (194 if bipartite else 98)

@@ -8,3 +8,7 @@ cdef inline Long bits_from(Longs words, unsigned int at) noexcept nogil:
 
 cdef inline void set_bit(Longs words, unsigned int at) noexcept nogil:
     words[at >> 6] |= <Word>1 << (at & 63)
+
+
+cdef inline void clear_bit(Longs words, unsigned int at) noexcept nogil:
+    words[at >> 6] &= ~(<Word>1 << (at & 63))

@@ -2,16 +2,17 @@ cimport cython
 
 from dynmatch.exact.matching cimport Matching
 from dynmatch.graph.memory cimport Buffer
-from dynmatch.graph.native cimport Bytes, Int, Ints, Long
+from dynmatch.graph.native cimport Bytes, Int, Ints, Long, Longs
 from dynmatch.streaming.intake.chunk cimport Chunk
 
 
 @cython.final
 cdef class ShortPaths:
     cdef Matching matching
-    cdef Buffer state_memory, wing_memory
+    cdef Buffer state_memory, wing_memory, idle_memory
     cdef Bytes state
     cdef Ints wings
+    cdef Longs idle
     cdef Long inner_count
     cdef readonly Long wing_count
 
@@ -20,3 +21,4 @@ cdef class ShortPaths:
     cdef inline Int way_out(self, Int v, Int avoided) noexcept nogil
     cdef void augment_through(self, Int u, Int v) noexcept nogil
     cdef inline void pair(self, Int u, Int v) noexcept nogil
+    cdef inline void unstick(self, Int v) noexcept nogil

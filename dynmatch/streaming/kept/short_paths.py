@@ -10,7 +10,8 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.dynmatch.graph.native import Byte, Bytes, Int, IntArray, Ints, Long
+from cython.cimports.dynmatch.graph.native import Byte, Bytes, Int, IntArray, Ints, Long, Longs
+from cython.cimports.dynmatch.streaming.kept.bits import bits_from, clear_bit, set_bit
 from numpy.typing import NDArray
 
 from dynmatch.exact.matching import Matching
@@ -28,7 +29,11 @@ FULL = cython.declare(Byte, 4)
 
 class ShortPaths:
     """Each vertex has two cells in `wings`: an inner one's neighbours in T plus one, or an outer
-    one's degree in T."""
+    one's degree in T.
+
+    `idle` has a bit for the inner vertices that never had a way out. An edge between two of them
+    changes nothing, and late in a stream most edges are such.
+    """
 
     def __init__(self) -> None:
         self.restart(np.empty(0, np.int32))
@@ -36,19 +41,22 @@ class ShortPaths:
     def restart(self, mates: NDArray[np.int32]) -> None:
         """Go on from this matching, with an empty T."""
         self.matching = Matching.from_mates(mates)
-        self.state_memory, self.wing_memory = Buffer(), Buffer()
+        self.state_memory, self.wing_memory, self.idle_memory = Buffer(), Buffer(), Buffer()
         self.wing_count: Long = 0
         self.inner_count: Long = 2 * self.matching.size
         self.reserve(0)
         v: Int
         for v in range(self.matching.capacity):
-            self.state[v] = INNER | STUCK if self.matching.mate[v] >= 0 else 0
+            if self.matching.mate[v] >= 0:
+                self.state[v] = INNER | STUCK
+                set_bit(self.idle, v)
 
     def feed(self, chunk: Chunk, start: Long, stop: Long) -> None:
         if self.inner_count >= chunk.vertices:
             return
         self.reserve(chunk.vertices)
         state: Bytes = self.state
+        idle: Longs = self.idle
         us: Ints = chunk.us
         vs: Ints = chunk.vs
         row: Long
@@ -56,6 +64,8 @@ class ShortPaths:
             for row in range(max(start, 0), min(stop, chunk.rows)):
                 u: Int = us[row]
                 v: Int = vs[row]
+                if bits_from(idle, u) & bits_from(idle, v) & 1:
+                    continue
                 if (state[u] ^ state[v]) & INNER | (state[u] | state[v]) & FULL == INNER:
                     inner: Int = u if state[u] & INNER else v
                     self.offer_wing(inner, u ^ v ^ inner)
@@ -84,6 +94,7 @@ class ShortPaths:
             capacity = vertices + vertices // 4
         self.state: Bytes = cython.cast(Bytes, self.state_memory.reserve(capacity))
         self.wings: Ints = cython.cast(Ints, self.wing_memory.reserve(8 * capacity))
+        self.idle: Longs = cython.cast(Longs, self.idle_memory.reserve(capacity // 8 + 8))
         self.matching.reserve(capacity)
         return 0
 
@@ -96,7 +107,7 @@ class ShortPaths:
             self.state[inner] |= FULL if cells[1] else 0
             self.state[outer] |= FULL if degree[0] == OUTER_CAPACITY else 0
             self.wing_count += 1
-            self.state[self.matching.mate[inner]] &= ~STUCK
+            self.unstick(self.matching.mate[inner])
 
     def way_out(self, v: Int, avoided: Int) -> Int:
         """The free vertex at which a path that comes to v can end, or −1."""
@@ -134,5 +145,9 @@ class ShortPaths:
     def pair(self, u: Int, v: Int) -> None:
         self.matching.mate[u] = v
         self.matching.mate[v] = u
-        self.state[u] &= ~STUCK
+        self.unstick(u)
+        self.unstick(v)
+
+    def unstick(self, v: Int) -> None:
         self.state[v] &= ~STUCK
+        clear_bit(self.idle, v)

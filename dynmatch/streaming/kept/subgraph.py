@@ -3,14 +3,16 @@
 import numpy as np
 
 from dynmatch.exact.forest import Forest
-from dynmatch.exact.sample import solve_sample
+from dynmatch.exact.sample import solve_from
 from dynmatch.exact.solve import solve
-from dynmatch.graph.static import StaticGraph
+from dynmatch.graph.static import ROWS_BETWEEN_INTERRUPTS, StaticGraph
 from dynmatch.streaming.kept.edges import EdgeKeys, Ids, Mask, ends, within
 
 
 def augment(mates: Ids, edges: EdgeKeys) -> tuple[Ids, Forest]:
-    return solve_sample(mates, *ends(edges))
+    # In blocks, which are freed as the graph is built.
+    parts = np.array_split(edges, len(edges) // ROWS_BETWEEN_INTERRUPTS + 1)
+    return solve_from(mates, StaticGraph.from_blocks(len(mates), list(map(ends, parts))))
 
 
 def maximum_from(mates: Ids, edges: EdgeKeys) -> Ids:

@@ -210,6 +210,8 @@ class Pairs(Access):
     ) -> EdgeEnds:
         """Such edges that are known already come too."""
         asked, ids, scarce = self.asked, ids_in(sources), self.scarce * patience
+        if not len(ids):
+            return NO_EDGES
         inquiry, known, start = asked.across(groups), asked.found, self.budget.probes
         least = int(max(wanted, len(ids), 4 * scarce))
         allowed, part = least, 0.0

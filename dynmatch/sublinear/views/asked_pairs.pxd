@@ -35,6 +35,7 @@ cdef class AskedPairs:
     cdef Long pending
     cdef readonly Long found
 
+    cdef Inquiry resumed(self, Inquiry fresh)
     cdef Int ask_row(self, Inquiry inquiry, Int v, Long least) except -1
     cdef Int ask_seats(self, Inquiry inquiry, IntArray seats, Long least) except -1
     cdef int ask_stride(self, Inquiry inquiry, IntArray seats, Byte stride) except -1

@@ -24,7 +24,7 @@ from cython.cimports.dynmatch.graph.native import (
     LongArray,
     Word,
 )
-from cython.cimports.libc.string import memcpy, memset
+from cython.cimports.libc.string import memcmp, memcpy, memset
 from numpy.typing import NDArray
 
 from dynmatch.sublinear.budget import Budget
@@ -91,6 +91,18 @@ def copied(values: Ints, count: Int) -> Any:
     at: Int
     for at in range(count):
         copy[at] = values[at]
+    return result
+
+
+@cython.cfunc
+def ordered(us: Ints, vs: Ints, count: Int) -> Any:
+    """The smaller end of each pair, and the larger."""
+    result = np.empty(count, np.int64), np.empty(count, np.int64)
+    smaller: LongArray = result[0]
+    larger: LongArray = result[1]
+    at: Int
+    for at in range(count):
+        smaller[at], larger[at] = min(us[at], vs[at]), max(us[at], vs[at])
     return result
 
 
@@ -210,8 +222,7 @@ class AskedPairs:
 
     def up_to(self, levels: NDArray[Any], most: int) -> Inquiry:
         """An inquiry into the pairs whose levels sum to at most `most`."""
-        self.inquiries.append(Inquiry(levels[self.order], most, False))
-        return self.inquiries[len(self.inquiries) - 1]
+        return self.resumed(Inquiry(levels[self.order], most, False))
 
     def across(self, groups: NDArray[np.int32]) -> Inquiry:
         """An inquiry into the pairs of two groups, neither negative, and some inside small ones."""
@@ -220,8 +231,17 @@ class AskedPairs:
         large = large[np.argsort(-sizes[large], kind="stable")][: LEFT_OUT - 1]
         codes = np.zeros(len(sizes), np.uint8)
         codes[0], codes[large] = LEFT_OUT, np.arange(1, len(large) + 1)
-        self.inquiries.append(Inquiry(codes[groups[self.order] + 1], 0, True))
-        return self.inquiries[len(self.inquiries) - 1]
+        return self.resumed(Inquiry(codes[groups[self.order] + 1], 0, True))
+
+    def resumed(self, fresh: Inquiry) -> Inquiry:
+        """An earlier inquiry with the same rule goes on where it stopped, and spares one more."""
+        past: Inquiry
+        for past in self.inquiries:
+            is_alike: cython.bint = past.most == fresh.most and past.grouped == fresh.grouped
+            if is_alike and not memcmp(past.codes, fresh.codes, self.ranks.size):
+                return past
+        self.inquiries.append(fresh)
+        return fresh
 
     def ask(self, inquiry: Inquiry, sources: NDArray[np.int32], least: Long) -> float:
         """Go on with the sources' wanted pairs, by whole strides, until `least` more are asked.
@@ -374,11 +394,12 @@ class AskedPairs:
     def flush(self) -> cython.int:
         if self.pending:
             self.budget.spend(self.pending)
-            us, vs = np.asarray(self.us)[: self.pending], np.asarray(self.vs)[: self.pending]
+            us: Ints = cython.address(self.us[0])
+            vs: Ints = cython.address(self.vs[0])
             if self.broadcasts and self.is_one_row:
-                answers = self.graph._block(us[:1].astype(np.int64), vs.astype(np.int64)).view(bool)
+                answers = self.graph._block(copied(us, 1), copied(vs, self.pending)).view(bool)
             else:
-                answers = self.graph.adjacent(us, vs)
+                answers = self.graph._listed(*ordered(us, vs, self.pending))
             hits: LongArray = answers.nonzero()[0]
             at: Long
             for at in range(hits.shape[0]):
