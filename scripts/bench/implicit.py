@@ -1,13 +1,12 @@
 """Implicit graphs of users' kinds, beside asking all pairs in blocks and solving them exactly."""
 
-import argparse
 from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import geometric_mean
 
 import dynmatch
 from scripts.bench.helpers.implicit_graphs import GRAPHS, Rule, all_edges, graph_of, rule_for
-from scripts.bench.helpers.measure import duration, print_table, timed
+from scripts.bench.helpers.measure import duration, print_table, run_parts, timed
 
 Rows = Iterator[list[object]]
 
@@ -68,23 +67,17 @@ def estimated_rows(n: int) -> Rows:
     yield ["geometric mean", "", f"{geometric_mean(shares):.1%}", ""]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="5,000 vertices, and not 20,000")
-    parser.add_argument("--large", action="store_true", help="only estimates, at 100,000 vertices")
-    arguments = parser.parse_args()
-    if arguments.large:
-        columns = ["graph", "upper / size", "pairs asked", "time"]
-        print_table("Estimates, n = 100,000, ε = 0.05", columns, estimated_rows(100_000))
-        return
-    n = 5000 if arguments.quick else 20_000
+def compared(quick: bool) -> None:
     columns = ["graph", "edges", "μ", "plain way", "estimate: upper / size", "pairs", "time"]
-    print_table(
-        f"n = {n:,}, ε = 0.05; times as multiples of the plain way's",
-        [*columns, "exact: pairs", "time"],
-        compared_rows(n),
-    )
+    for n in (5000,) if quick else (20_000, 5000):
+        print_table(f"{n:,} vertices", [*columns, "exact: pairs", "time"], compared_rows(n))
+
+
+def large(quick: bool) -> None:
+    n = 10_000 if quick else 100_000
+    columns = ["graph", "upper / size", "pairs asked", "time"]
+    print_table(f"{n:,} vertices", columns, estimated_rows(n))
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, compared, large)

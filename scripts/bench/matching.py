@@ -32,6 +32,7 @@ from scripts.bench.helpers.traces import REAL_TRACES, Traces, as_matrix
 @dataclass
 class Suite(Traces):
     large: bool
+    plot: Path
 
 
 def lemon_static(edges: Rows) -> Run:
@@ -147,7 +148,7 @@ def match_rows(suite: Suite) -> None:
     def row(path: Path, vertices: int, times: int, is_long: bool) -> list[str]:
         trees = [CURRENT, release] if release and (suite.large or not is_long) else [CURRENT]
         results = []
-        for seed in suite.seeds[: 1 if is_long else None]:
+        for seed in suite.seeds:
             np.save(path, hub_rows(vertices, 10 * vertices, seed=seed))
             results.append([tree.call(partial(match_file, path, times)) for tree in trees])
         medians = [sorted(turns)[len(turns) // 2] for turns in zip(*results, strict=True)]
@@ -168,9 +169,10 @@ def match_rows(suite: Suite) -> None:
         )
 
 
-def plot_quality(race: Race[Rows], path: Path) -> None:
+def plot_quality(suite: Suite) -> None:
     from scripts.bench.helpers.quality_plot import draw
 
+    race = only(suite.traces, *REAL_TRACES, *WORKLOADS)
     ours: dict[str, Callable[[Rows], Run]] = {
         "maximal": partial(replay, mode="maximal"),
         "ε = 0.1": partial(replay, mode="one-plus-eps", epsilon=0.1),
@@ -187,7 +189,8 @@ def plot_quality(race: Race[Rows], path: Path) -> None:
     for name in race.inputs:
         times = Race(first, race.maxima, 3, race.limit / 2).time(name, *(ours | theirs).values())
         timings[name] = dict(zip(ours | theirs, times, strict=True))
-    draw(timings, {name: sizes[0] for name, sizes in race.maxima.items()}, set(ours), path)
+    draw(timings, {name: sizes[0] for name, sizes in race.maxima.items()}, set(ours), suite.plot)
+    print(f"\nDrew quality against speed into {suite.plot}.")
 
 
 SECTIONS = {
@@ -199,6 +202,7 @@ SECTIONS = {
     "families": check_families,
     "rings": compare_rings,
     "rows": match_rows,
+    "plot": plot_quality,
 }
 
 
@@ -209,16 +213,15 @@ def main() -> None:
     parser.add_argument("--large", action="store_true", help="the release on 100 million rows too")
     parser.add_argument("--seed", type=int, default=0, help="the first of the workloads' three")
     parser.add_argument("--data", type=Path, default=DATA, help="real traces")
-    parser.add_argument("--plot", type=Path, help="only draw quality against speed into this file")
+    parser.add_argument(
+        "--plot", type=Path, default=Path("build/quality.png"), help="where to draw"
+    )
     options = parser.parse_args()
 
     seeds = range(options.seed, options.seed + (1 if options.quick else 3))
-    suite = Suite(options.quick, seeds, options.data, options.large)
+    suite = Suite(options.quick, seeds, options.data, options.large, options.plot)
     with contextlib.suppress(ImportError):
         peers.lemon_driver()
-    if options.plot:
-        plot_quality(only(suite.traces, *REAL_TRACES, *WORKLOADS), options.plot)
-        return
     for section in options.only or SECTIONS:
         SECTIONS[section](suite)
 

@@ -2,7 +2,7 @@
 
     python -m scripts.bench.streams [speed] [memory] [quality] [gzip] [npy] [--quick] [--data DIR]
 
-The large edge files, 5 GB in all, are kept under build/ for the next run.
+The large edge files, 12 GB in all, are kept under build/ for the next run.
 """
 
 import argparse
@@ -29,20 +29,18 @@ from dynmatch.streaming.algorithms import ALGORITHMS
 from dynmatch.streaming.budget import EDGE_BYTES
 from scripts.bench.helpers.baseline import CURRENT, ROOT, Tree, baseline
 from scripts.bench.helpers.edge_files import EdgeFiles
-from scripts.bench.helpers.measure import MEASURED_COMMAND, duration, print_table, timed
+from scripts.bench.helpers.measure import DATA, MEASURED_COMMAND, duration, print_table, timed
 from scripts.bench.helpers.passes import time_passes
 
 Row = list[object]
 SECTIONS = ("speed", "memory", "quality", "gzip", "npy")
 SEEDS = range(3)
-# Only these are timed on every seed.
-SAMPLING = ("random-order", "multi-pass")
 
 
 def speed_rows(files: EdgeFiles, algorithms: list[str]) -> Iterator[Row]:
     def measure(tree: Tree, seed: int) -> dict[tuple[str, int], dict[str, float]]:
-        chosen = [name for name in algorithms if not seed or name in SAMPLING]
-        return tree.call(partial(time_passes, files.npy("uniform", seed), files.vertices, chosen))
+        path = files.npy("uniform", seed)
+        return tree.call(partial(time_passes, path, files.vertices, algorithms))
 
     release = baseline()
     runs = [(measure(CURRENT, seed), measure(release, seed) if release else {}) for seed in SEEDS]
@@ -103,7 +101,7 @@ def final_graph(trace: Any) -> tuple[NDArray[Any], bool]:
     return np.array(list(live)), source.bipartite
 
 
-def graphs(data: Path | None, quick: bool) -> Iterator[tuple[str, NDArray[Any], bool]]:
+def graphs(data: Path, quick: bool) -> Iterator[tuple[str, NDArray[Any], bool]]:
     for name in ("core-with-pendants", "half-graph", "thesis-yes", "thesis-no"):
         yield name, FAMILIES[name](600 if quick else 3000).edges, False
     for name in ("mesh", "geometric"):
@@ -112,15 +110,15 @@ def graphs(data: Path | None, quick: bool) -> Iterator[tuple[str, NDArray[Any], 
         trace = WORKLOADS[name]()
         inserted = trace[trace[:, 0] == 1, 1:]
         yield name, inserted[len(trace) - len(inserted) :], False
-    for path in sorted(data.iterdir()) if data else ():
-        if path.suffix not in (".md", ".tsv"):
+    for path in sorted(data.glob("*")):
+        if path.is_file() and path.suffix not in (".md", ".tsv"):
             try:
                 yield path.name, *final_graph(path)
             except InputError as error:
                 print(f"skipped: {error}", file=sys.stderr)
 
 
-def quality_rows(data: Path | None, quick: bool) -> Iterator[Row]:
+def quality_rows(data: Path, quick: bool) -> Iterator[Row]:
     footprint = ALGORITHMS["multi-pass"].footprint
     least_bytes = footprint.vertex_bytes + footprint.least_edges * EDGE_BYTES
     for name, edges, bipartite in graphs(data, quick):
@@ -139,19 +137,25 @@ def quality_rows(data: Path | None, quick: bool) -> Iterator[Row]:
         yield [name, f"{exact.edges:,}", *cells[:3], held[2], cells[3], held[3], reports[3].passes]
 
 
-def dask_rows(inputs: dict[str, list[Path]], algorithm: str) -> Iterator[Row]:
+def dask_rows(inputs: dict[str, list[list[Path]]], algorithm: str) -> Iterator[Row]:
+    """Each input has its files for each seed. Passes, bounds and the release are the first's."""
+
     def run(tree: Tree, paths: list[Path], *options: str) -> tuple[float, dict[str, Any]]:
         options += "--json", "--algorithm", algorithm
         seconds, lines = run_command(tree, "-m", "dynmatch_cli", "stream", *paths, *options)
         return seconds, json.loads(lines[-1])
 
-    for shape, paths in inputs.items():
-        alone, here = run(CURRENT, paths)
-        shared, there = run(CURRENT, paths, "--scheduler", "local")
-        row: Row = [shape, duration(alone), duration(shared), f"{alone / shared:.2f}"]
+    for shape, drawn in inputs.items():
+        turns = [
+            (run(CURRENT, paths), run(CURRENT, paths, "--scheduler", "local")) for paths in drawn
+        ]
+        (_, here), (_, there) = turns[0]
+        times = [(alone, shared) for (alone, _), (shared, _) in turns]
+        row: Row = [shape, *map(duration, np.median(times, axis=0))]
+        row.append(", ".join(f"{alone / shared:.2f}" for alone, shared in times))
         row += [f"{here['passes']}, {there['passes']}", bounds(here), bounds(there)]
         if release := baseline():
-            seconds, report = run(release, paths, "--scheduler", "local")
+            seconds, report = run(release, drawn[0], "--scheduler", "local")
             row += [duration(seconds), report["passes"], bounds(report)]
         yield row
 
@@ -161,7 +165,7 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", metavar="|".join(SECTIONS))
     parser.add_argument("--quick", action="store_true", help="small graphs, and no Dask")
     parser.add_argument("--algorithm", action="append", choices=ALGORITHMS)
-    parser.add_argument("--data", type=Path, help="a folder of real graphs for the quality table")
+    parser.add_argument("--data", type=Path, default=DATA, help="real graphs, for quality")
     parser.add_argument("--files", type=Path, default=ROOT / "build" / "edge-files")
     given = parser.parse_args()
     if unknown := set(given.sections) - set(SECTIONS):
@@ -185,10 +189,16 @@ def main() -> None:
     header += ["release on Dask", "its passes", "its bounds"] * bool(baseline())
     if "gzip" in sections:
         table = files.shorter(0.6)
-        parts = {shape: table.gzipped_csv(shape) for shape in ("skewed", "hubs")}
+        parts = {
+            shape: [table.gzipped_csv(shape, seed) for seed in SEEDS]
+            for shape in ("skewed", "hubs")
+        }
         print_table(f"multi-pass, gzipped CSV, {table}", header, dask_rows(parts, "multi-pass"))
     if "npy" in sections:
-        arrays = {shape: [files.npy(shape)] for shape in ("skewed", "lopsided", "hubs")}
+        arrays = {
+            shape: [[files.npy(shape, seed)] for seed in SEEDS]
+            for shape in ("skewed", "lopsided", "hubs")
+        }
         print_table(f"two-pass, .npy, {files}", header, dask_rows(arrays, "two-pass"))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from dynmatch.families.shapes import SHAPES
 from dynmatch.families.workloads import WORKLOADS
-from scripts.bench.helpers.baseline import CURRENT, Tree, baseline
+from scripts.bench.helpers.baseline import CURRENT, Lines, Tree, baseline, in_turns
 from scripts.bench.helpers.measure import duration, print_table, run_parts
 from scripts.bench.helpers.update_runs import Rows, report_each, report_in_batches
 
@@ -82,25 +82,19 @@ def each(quick: bool) -> None:
 
 
 def batch_rows(workload: str, path: Path) -> Iterator[list[str]]:
-    modes = BATCHES[workload]
-    runs: dict[tuple[str, Tree], list[tuple[float, int]]] = {}
-    for seed in SEEDS:
+    def draw(seed: int) -> Lines:
         np.save(path, WORKLOADS[workload](seed))
-        for mode in modes:
-            for tree in trees():
-                run = tree.call(partial(report_in_batches, path, mode))
-                runs.setdefault((mode, tree), []).append(run)
-    for mode in modes:
-        means = [np.mean(runs[mode, tree], axis=0) for tree in trees()]
-        sizes = " / ".join(f"{size:,.0f}" for _, size in means)
-        yield [workload, mode, *compared([seconds for seconds, _ in means]), sizes]
+        return {mode: partial(report_in_batches, path, mode) for mode in BATCHES[workload]}
+
+    for mode, turns in in_turns(map(draw, SEEDS), 3).items():
+        yield [workload, mode, *turns.cells()]
 
 
 def batches(quick: bool) -> None:
     with tempfile.TemporaryDirectory() as folder:
         print_table(
             "Time per update with hubs, a report each 10,000",
-            ["workload", "mode", "now", "before", "times faster", "final size, now / before"],
+            ["workload", "mode", "now", "before", "times faster"],
             (
                 row
                 for workload in list(BATCHES)[: 1 if quick else None]

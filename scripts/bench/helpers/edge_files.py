@@ -47,11 +47,11 @@ class EdgeFiles:
                     file.write(block.astype("<i4", copy=False).data)
         return path
 
-    def gzipped_csv(self, shape: str) -> list[Path]:
+    def gzipped_csv(self, shape: str, seed: int) -> list[Path]:
         # Padded with zero bytes, which are cut out again.
         cells = [np.char.add(np.arange(self.vertices).astype("S10"), end) for end in (b",", b"\n")]
-        paths = [self._path(shape, f"part-{number}.csv.gz") for number in range(PARTS)]
-        blocks = self._blocks(shape, 0, -(-self.edges // PARTS))
+        paths = [self._path(shape, f"{seed}-{number}.csv.gz") for number in range(PARTS)]
+        blocks = self._blocks(shape, seed, -(-self.edges // PARTS))
         for path, block in () if paths[-1].exists() else zip(paths, blocks, strict=True):
             if not path.exists():
                 with becoming(path) as draft, gzip.open(draft, "wb", compresslevel=1) as file:
