@@ -218,6 +218,7 @@ def walk_to_tree(forest: Forest, v: Int) -> Int:
 
 
 @cython.cfunc
+@cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
 def even_neighbor(forest: Forest, v: Int) -> Int:

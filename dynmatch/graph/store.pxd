@@ -23,4 +23,3 @@ cdef class DynamicGraph(Graph):
     cdef bint delete(self, Int u, Int v) noexcept nogil
     cdef void prefetch_lists(self, Int u, Int v) noexcept nogil
     cdef bint move_list(self, Vertices vertex, Int capacity) noexcept nogil
-    cdef void remove_at(self, Vertices vertex, Int at) noexcept nogil

@@ -97,6 +97,16 @@ def find(vertex: Vertices, key: Int) -> Int:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
+def are_adjacent(vertices: Vertices, u: Int, v: Int) -> cython.bint:
+    if vertices[u].capacity > vertices[v].capacity:
+        u, v = v, u
+    return find(vertices + u, v) >= 0
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
 def append(vertex: Vertices, key: Int) -> cython.void:
     neighbors(vertex)[vertex.degree] = key
     vertex.degree += 1
@@ -233,9 +243,7 @@ class DynamicGraph(Graph):
         return copy
 
     def adjacent(self, u: Int, v: Int) -> cython.bint:
-        if self.vertices[u].capacity > self.vertices[v].capacity:
-            u, v = v, u
-        return find(self.vertices + u, v) >= 0
+        return are_adjacent(self.vertices, u, v)
 
     def place(self, u: Int, v: Int) -> Int:
         """Where v stands among the neighbours of u, or −1. A new neighbour comes last."""
@@ -243,7 +251,7 @@ class DynamicGraph(Graph):
 
     def insert(self, u: Int, v: Int) -> cython.int:
         """1 if the edge is new, else 0. The two ids differ."""
-        if self.adjacent(u, v):
+        if are_adjacent(self.vertices, u, v):
             return 0
         first: Vertices = self.vertices + u
         second: Vertices = self.vertices + v
@@ -264,8 +272,8 @@ class DynamicGraph(Graph):
         at: Int = find(first, v)
         if at < 0:
             return False
-        self.remove_at(first, at)
-        self.remove_at(second, find(second, u))
+        remove_at(self, first, at)
+        remove_at(self, second, find(second, u))
         self.active -= (first.degree == 0) + (second.degree == 0)
         self.edges -= 1
         return True
@@ -274,19 +282,6 @@ class DynamicGraph(Graph):
         """Start to load what an update of this edge will read. Its vertices should be loaded."""
         prefetch_list(self.vertices + u, v)
         prefetch_list(self.vertices + v, u)
-
-    def remove_at(self, vertex: Vertices, at: Int) -> None:
-        items: Ints = neighbors(vertex)
-        last: Int = vertex.degree - 1
-        if vertex.capacity >= INDEXED_CAPACITY:
-            unindex(vertex, items[at])
-            if at != last:
-                index_entry(vertex, items[last])[0] = at + 1
-        items[at] = items[last]
-        vertex.degree = last
-        if last < vertex.capacity >> 2:
-            # If this finds no memory, the list just stays where it is.
-            self.move_list(vertex, vertex.capacity >> 1 if vertex.capacity > FIRST_SPILL else 0)
 
     def move_list(self, vertex: Vertices, capacity: Int) -> cython.bint:
         """Move a list to a block of another capacity, 0 being the vertex's own slots."""
@@ -309,3 +304,21 @@ class DynamicGraph(Graph):
             for at in range(vertex.degree):
                 index_entry(vertex, block[at])[0] = at + 1
         return True
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def remove_at(graph: DynamicGraph, vertex: Vertices, at: Int) -> cython.void:
+    items: Ints = neighbors(vertex)
+    last: Int = vertex.degree - 1
+    if vertex.capacity >= INDEXED_CAPACITY:
+        unindex(vertex, items[at])
+        if at != last:
+            index_entry(vertex, items[last])[0] = at + 1
+    items[at] = items[last]
+    vertex.degree = last
+    if last < vertex.capacity >> 2:
+        # If this finds no memory, the list just stays where it is.
+        graph.move_list(vertex, vertex.capacity >> 1 if vertex.capacity > FIRST_SPILL else 0)
