@@ -43,7 +43,9 @@ def least_mean(values: NDArray[Any], counts: NDArray[Any], risk: float) -> float
         means = low + (high - low) * GRID
         gains = np.log1p(STAKES[:, None] * (values / means[:, None, None] - 1)) @ counts
         # The capital falls as the mean rises, so those ruled out come first.
-        out = int(np.sum(np.logaddexp.reduce(gains, axis=1) >= log(len(STAKES) / risk)))
+        # It is counted in parts of what rules one out, and capped so that nothing overflows.
+        parts = np.exp(np.clip(gains - log(len(STAKES) / risk), -100, 0))
+        out = int(np.count_nonzero(parts.sum(axis=1) >= 1))
         low, high = means[out - 1] if out else low, means[min(out, len(GRID) - 1)]
     return float(low)
 

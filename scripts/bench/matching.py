@@ -132,7 +132,7 @@ def compare_rings(suite: Suite) -> None:
         sided = {"no": False} if name == "cubic" else {"no": False, "yes": True}
         graphs = (SHAPES[name](suite.scaled(400_000), seed) for seed in suite.seeds)
         drawn = ({said: partial(solve, edges, sided[said]) for said in sided} for edges in graphs)
-        for said, turns in in_turns(drawn, 0.5).items():
+        for said, turns in in_turns(drawn, 0).items():
             yield [name, said, *turns.cells()]
 
     print_table(

@@ -17,9 +17,8 @@ from scripts.bench.helpers.planted import RULES, estimate_implicit, hub_graph, i
 from scripts.bench.helpers.race import Run
 from scripts.bench.helpers.traces import Traces, as_matrix, final_edges
 
-# For each line and seed.
-SECONDS = 0.8
-MOST_CALLS = 130_000
+SECONDS = 0.5
+MOST_CALLS = 90_000
 
 
 def compare(title: str, quick: bool, draw: Callable[[int], Lines]) -> None:

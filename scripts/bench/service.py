@@ -20,8 +20,8 @@ from numpy.typing import NDArray
 
 import dynmatch
 from dynmatch.families.workloads import WORKLOADS, sliding_window
-from scripts.bench.helpers.baseline import CURRENT, Tree, baseline
-from scripts.bench.helpers.measure import duration, print_table, run_parts, timed
+from scripts.bench.helpers.baseline import CURRENT, Tree, baseline, versions
+from scripts.bench.helpers.measure import duration, print_table, run_parts, seeds, timed
 from scripts.service.crashes import kill_repeatedly
 from scripts.service.load import (
     closed_loop,
@@ -43,10 +43,9 @@ PROBE_PAUSE = 0.0005
 
 @contextmanager
 def service(durable: bool = True, tree: Tree = CURRENT) -> Iterator[Server]:
-    imports = {name: tree.environment[name] for name in ("PYTHONPATH", "PYTHONSAFEPATH")}
     with (
         tempfile.TemporaryDirectory() as folder,
-        running_server(*(("--data", folder) if durable else ()), env=imports) as server,
+        running_server(*(("--data", folder) if durable else ()), env=tree.imports) as server,
     ):
         yield server
 
@@ -145,9 +144,8 @@ def packed(quick: bool) -> None:
         )
 
 
-def latency(quick: bool) -> None:
-    name = "skewed-100k" if quick else "skewed-1m"
-    updates = WORKLOADS[name]()
+def waits_in_phases(tree: Tree, updates: NDArray[np.int64]) -> list[list[list[float]]]:
+    """The seconds of two kinds of request, while the service is idle and while it searches."""
     rounds, changes = 20, len(updates) // 40
     loaded = len(updates) - rounds * changes
     kinds = [
@@ -156,7 +154,7 @@ def latency(quick: bool) -> None:
     ]
     idle: list[list[float]] = []
     busy: list[list[float]] = []
-    with service() as server, connected(server) as prober, connected(server) as asker:
+    with service(tree=tree) as server, connected(server) as prober, connected(server) as asker:
         server.ok("PUT", GRAPH, {"mode": "exact"})
         server.ok("PUT", OTHER)
         closed_loop(server, packed_batches(GRAPH, updates[:loaded], 10 * BATCH), 1)
@@ -168,14 +166,28 @@ def latency(quick: bool) -> None:
                 busy.append(next(samples))
             receive(asker)
             idle += itertools.islice(samples, max(len(busy) - len(idle), 10))
-    calm, during = (np.percentile(found, (50, 99), axis=0).T for found in (idle, busy))
+    return [idle, busy]
+
+
+def latency(quick: bool) -> None:
+    name = "skewed-100k" if quick else "skewed-1m"
+    runs = [
+        [waits_in_phases(tree, updates) for tree in versions().values()]
+        for updates in map(WORKLOADS[name], seeds(quick))
+    ]
+
+    def rows() -> Iterator[list[str]]:
+        for version, drawn in zip(versions(), zip(*runs, strict=True), strict=True):
+            idle, busy = map(np.concatenate, zip(*drawn, strict=True))
+            calm, during = (np.percentile(found, (50, 99), axis=0).T for found in (idle, busy))
+            for at, kind in enumerate(("`size?fresh=false`", "an update of another graph")):
+                times = map(duration, (*calm[at], *during[at]))
+                yield [kind, version, f"{len(busy):,}", *times]
+
     print_table(
-        f"Latency while an exact phase runs on {name}, durable ({len(busy):,} samples)",
-        ("request", "idle p50", "idle p99", "p50", "p99", "p99 to idle"),
-        (
-            (kind, *map(duration, (*calm[at], *during[at])), f"{during[at, 1] / calm[at, 1]:.1f}×")
-            for at, kind in enumerate(("`size?fresh=false`", "an update of another graph"))
-        ),
+        f"Latency while an exact phase runs on {name}, durable",
+        ("request", "version", "samples", "idle p50", "idle p99", "p50", "p99"),
+        rows(),
     )
 
 
@@ -242,25 +254,40 @@ def polls(quick: bool) -> None:
     )
 
 
+def recover(tree: Tree, requests: list[bytes], updates: int) -> tuple[str, str]:
+    """The time of a recovery, and the size of the store."""
+    with tempfile.TemporaryDirectory() as folder:
+        with running_server("--data", folder, env=tree.imports) as server:
+            server.ok("PUT", GRAPH)
+            closed_loop(server, requests, 1)
+            server.kill()
+        size = sum(path.stat().st_size for path in Path(folder).iterdir())
+        seconds = []
+        for _ in range(3):
+            with running_server("--data", folder, env=tree.imports) as server:
+                assert server.ok("GET", GRAPH)["version"] == updates
+                seconds.append(json.loads(server.log.splitlines()[0])["seconds"])
+                server.kill()
+    return duration(float(np.median(seconds))), f"{size / 1e6:.0f} MB"
+
+
 def restart(quick: bool) -> None:
     def row(live: int, updates: int) -> list[str]:
         requests = packed_batches(GRAPH, sliding_window(live // 2, live, updates), BATCH)
-        with tempfile.TemporaryDirectory() as folder:
-            with running_server("--data", folder) as server:
-                server.ok("PUT", GRAPH)
-                closed_loop(server, requests, 1)
-                server.kill()
-            size = sum(path.stat().st_size for path in Path(folder).iterdir())
-            with running_server("--data", folder) as server:
-                assert server.ok("GET", GRAPH)["version"] == updates
-                seconds = json.loads(server.log.splitlines()[0])["seconds"]
-        return [f"{live:,}", f"{updates:,}", duration(seconds), f"{size / 1e6:.0f} MB"]
+        results = [recover(tree, requests, updates) for tree in versions().values()]
+        return [f"{live:,}", f"{updates:,}", *itertools.chain(*results)]
 
     cases = [(100_000, 300_000), (100_000, 2_000_000)]
     cases += [] if quick else [(100_000, 20_000_000), (2_000_000, 20_000_000)]
     print_table(
         "Recovery after a kill",
-        ("edges", "updates so far", "recovery", "store"),
+        (
+            "edges",
+            "updates so far",
+            "recovery",
+            "store",
+            *("last release", "store") * bool(baseline()),
+        ),
         itertools.starmap(row, cases),
     )
 

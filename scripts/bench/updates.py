@@ -9,7 +9,7 @@ import numpy as np
 
 from dynmatch.families.shapes import SHAPES
 from dynmatch.families.workloads import WORKLOADS
-from scripts.bench.helpers.baseline import CURRENT, Lines, Tree, baseline, in_turns
+from scripts.bench.helpers.baseline import Lines, Tree, in_turns, versions
 from scripts.bench.helpers.measure import duration, print_table, run_parts
 from scripts.bench.helpers.update_runs import Rows, report_each, report_in_batches
 
@@ -42,10 +42,6 @@ def exchanges(edges: Rows, missing: int, updates: int, seed: int) -> tuple[Rows,
     return edges[missing:], np.array(trace)
 
 
-def trees() -> list[Tree]:
-    return [tree for tree in (CURRENT, baseline()) if tree is not None]
-
-
 def compared(seconds: list[float]) -> list[str]:
     """This tree's time, the baseline's and their ratio."""
     ours, *others = seconds
@@ -55,7 +51,7 @@ def compared(seconds: list[float]) -> list[str]:
 
 
 def exchange_row(shape: str, missing: int, vertices: int, updates: int) -> list[str]:
-    seconds: dict[Tree, list[float]] = {tree: [] for tree in trees()}
+    seconds: dict[Tree, list[float]] = {tree: [] for tree in versions().values()}
     for seed in SEEDS:
         run = partial(
             report_each, *exchanges(SHAPES[shape](vertices, seed), missing, updates, seed)
@@ -73,7 +69,7 @@ def exchange_row(shape: str, missing: int, vertices: int, updates: int) -> list[
 
 
 def each(quick: bool) -> None:
-    vertices, updates = (10_000, 400) if quick else (100_000, 2000)
+    vertices, updates = (10_000, 400) if quick else (100_000, 8000)
     print_table(
         f"`exact`, a report after every update, {vertices:,} vertices",
         ["graph", "edges out", "mean", "before", "times faster", "p99", "before", "times faster"],
@@ -86,7 +82,7 @@ def batch_rows(workload: str, path: Path) -> Iterator[list[str]]:
         np.save(path, WORKLOADS[workload](seed))
         return {mode: partial(report_in_batches, path, mode) for mode in BATCHES[workload]}
 
-    for mode, turns in in_turns(map(draw, SEEDS), 3).items():
+    for mode, turns in in_turns(map(draw, SEEDS), 1).items():
         yield [workload, mode, *turns.cells()]
 
 

@@ -8,6 +8,7 @@ import cython
 import numpy as np
 from cython.cimports.dynmatch.graph.native import (
     ByteArray,
+    Bytes,
     Int,
     IntArray,
     Ints,
@@ -15,6 +16,7 @@ from cython.cimports.dynmatch.graph.native import (
     LongArray,
     Longs,
     neighbors,
+    prefetch,
 )
 from cython.cimports.dynmatch.sublinear.views.view import ROUND_SHIFT, other_end
 from cython.cimports.libc.stdint import INT64_MAX
@@ -128,9 +130,13 @@ class ListRows(Rows):
         if self.counted:
             self.budget.charge(degree)
         items: Ints = neighbors(self.graph.vertices + v)
+        levels: Bytes = cython.address(self.levels[0])
         at: Int
+        # A list is seldom in cache, and too short for the processor to notice that it is read.
+        for at in range(0, min(degree, 1024), 16):
+            prefetch(items + at)
         for at in range(degree):
-            if self.levels[items[at]] <= room:
+            if levels[items[at]] <= room:
                 rank: Long = self.ranks.of(v, items[at])
                 if rank >> ROUND_SHIFT >= done:
                     self.add(rank)

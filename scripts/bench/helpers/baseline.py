@@ -27,6 +27,8 @@ Lines = Mapping[str, Callable[[], tuple[Any, ...]]]
 
 RELEASE = "f9238ce"
 LEAST_TURNS = 2
+# Where its memory happens to lie makes a process some percent faster or slower for all its life.
+PROCESSES_A_DRAW = 2
 ROOT = Path(__file__).resolve().parents[3]
 # The benchmarks come from this tree, and all that they measure from the other.
 WORKER = """
@@ -77,10 +79,14 @@ class Tree:
     folder: Path
 
     @property
-    def environment(self) -> dict[str, str]:
-        """With it, this Python and its children import the tree's packages."""
+    def imports(self) -> dict[str, str]:
+        """With these variables, this Python and its children import the tree's packages."""
         roots = os.pathsep.join(str(self.folder / root) for root in ("", "clients", "server"))
-        return os.environ | {"PYTHONPATH": roots, "PYTHONSAFEPATH": "1"}
+        return {"PYTHONPATH": roots, "PYTHONSAFEPATH": "1"}
+
+    @property
+    def environment(self) -> dict[str, str]:
+        return os.environ | self.imports
 
     @contextmanager
     def worker(self) -> Iterator[Worker]:
@@ -113,6 +119,11 @@ def baseline() -> Tree | None:
     return _built(commit.decode().strip())
 
 
+def versions() -> dict[str, Tree]:
+    earlier = baseline()
+    return {"now": CURRENT} | ({"last release": earlier} if earlier else {})
+
+
 @dataclass(frozen=True)
 class Turns:
     """The seconds of one line in each turn, on this tree and on the baseline if there is one."""
@@ -132,11 +143,11 @@ class Turns:
 
 
 def in_turns(drawn: Iterable[Lines], seconds: float) -> dict[str, Turns]:
-    """Time each line of each draw for about so long, in a new pair of processes for each draw."""
+    """Time each line of each draw for about so long in each pair of processes."""
     results: dict[str, Turns] = {}
-    for lines in drawn:
+    for lines in (lines for lines in drawn for _ in range(PROCESSES_A_DRAW)):
         with ExitStack() as stack:
-            workers = [stack.enter_context(tree.worker()) for tree in (CURRENT, baseline()) if tree]
+            workers = [stack.enter_context(tree.worker()) for tree in versions().values()]
             for name, measure in lines.items():
                 turns = results.setdefault(name, Turns([], []))
                 sides = list(zip(workers, (turns.now, turns.before), strict=False))
