@@ -59,7 +59,10 @@ def restore(engine: Engine, snapshot: Snapshot) -> None:
         engine.editor.clock, engine.timed = snapshot.clock, snapshot.timed
     if snapshot.upper is not None:
         matched.inherit(snapshot.upper)
-    ids = numbered(engine, *engine.labels.encode(edges))
+    # A new engine hands out ids in the order of mention, except that held vertices came first.
+    ids = np.arange(engine.labels.count, dtype=np.int32)
+    if engine.takes:
+        ids = numbered(engine, *engine.labels.encode(edges))
     if snapshot.ages is not None:
         matched.arrivals.rewrite(ids[np.frombuffer(snapshot.ages, "<i4")])
     if snapshot.dual is not None and engine.has_weights:

@@ -254,28 +254,31 @@ def polls(quick: bool) -> None:
     )
 
 
-def recover(tree: Tree, requests: list[bytes], updates: int) -> tuple[str, str]:
-    """The time of a recovery, and the size of the store."""
-    with tempfile.TemporaryDirectory() as folder:
-        with running_server("--data", folder, env=tree.imports) as server:
-            server.ok("PUT", GRAPH)
-            closed_loop(server, requests, 1)
-            server.kill()
-        size = sum(path.stat().st_size for path in Path(folder).iterdir())
-        seconds = []
-        for _ in range(3):
-            with running_server("--data", folder, env=tree.imports) as server:
-                assert server.ok("GET", GRAPH)["version"] == updates
-                seconds.append(json.loads(server.log.splitlines()[0])["seconds"])
-                server.kill()
-    return duration(float(np.median(seconds))), f"{size / 1e6:.0f} MB"
+def killed_store(tree: Tree, folder: Path, requests: list[bytes]) -> str:
+    """Its size."""
+    with running_server("--data", str(folder), env=tree.imports) as server:
+        server.ok("PUT", GRAPH)
+        closed_loop(server, requests, 1)
+        server.kill()
+    return f"{sum(path.stat().st_size for path in folder.iterdir()) / 1e6:.0f} MB"
+
+
+def recovery_seconds(tree: Tree, folder: Path, updates: int) -> float:
+    with running_server("--data", str(folder), env=tree.imports) as server:
+        assert server.ok("GET", GRAPH)["version"] == updates
+        server.kill()
+        return float(json.loads(server.log.splitlines()[0])["seconds"])
 
 
 def restart(quick: bool) -> None:
     def row(live: int, updates: int) -> list[str]:
         requests = packed_batches(GRAPH, sliding_window(live // 2, live, updates), BATCH)
-        results = [recover(tree, requests, updates) for tree in versions().values()]
-        return [f"{live:,}", f"{updates:,}", *itertools.chain(*results)]
+        with tempfile.TemporaryDirectory() as folder:
+            stores = {tree: Path(folder, name) for name, tree in versions().items()}
+            sizes = [killed_store(*store, requests) for store in stores.items()]
+            turns = [[recovery_seconds(*one, updates) for one in stores.items()] for _ in range(5)]
+        cells = zip(map(duration, np.median(turns, axis=0)), sizes, strict=True)
+        return [f"{live:,}", f"{updates:,}", *itertools.chain(*cells)]
 
     cases = [(100_000, 300_000), (100_000, 2_000_000)]
     cases += [] if quick else [(100_000, 20_000_000), (2_000_000, 20_000_000)]
