@@ -23,8 +23,7 @@ GLUE = "dynmatch/glue.h"
 RUNTIME = "dynmatch._runtime"
 # These spend their time in calls to Python. Optimising them fully takes twice as long for no gain.
 MOSTLY_GLUE = {RUNTIME} | {
-    f"dynmatch.{name}"
-    for name in ("dynamic.explain", "dynamic.tracker", "graph.packing", "sublinear.budget")
+    f"dynmatch.{name}" for name in ("dynamic.explain", "graph.packing", "sublinear.budget")
 }
 JOBS = min(os.cpu_count() or 1, 8)
 

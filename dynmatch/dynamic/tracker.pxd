@@ -29,7 +29,7 @@ cdef class Tracker:
     cdef MatchedGraph _matched
     cdef WeightedMatching _weighted
     cdef double _weight_slack
-    cdef bint _may_sample
+    cdef bint _is_exact, _may_sample
     cdef object _sample
     cdef Long _inserted_at_phase, _deleted_at_phase
 

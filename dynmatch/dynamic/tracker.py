@@ -65,7 +65,8 @@ class Tracker:
         self.phases = 0
         self._matched = self.engine.matched
         self._weighted = self._matched.weighted
-        self._weight_slack = 0.0 if settings.mode == "exact" else settings.epsilon
+        self._is_exact = settings.mode == "exact"
+        self._weight_slack = 0.0 if self._is_exact else settings.epsilon
         self._may_sample = self.mode.may_sample and self._weighted is None
         self._sample: SampledBounds | None = None
         self._inserted_at_phase = 0
@@ -133,8 +134,8 @@ class Tracker:
         most = checked_integer("limit", limit, 0, 2**63 - 1)
         found = self.engine.vertex_id(vertex, side)
         self._settle_matching()
-        is_exact = self.settings.mode == "exact"
-        return explain(self.engine, self.takes, canonical_label(vertex), found, most, is_exact)
+        label = canonical_label(vertex)
+        return explain(self.engine, self.takes, label, found, most, self._is_exact)
 
     def apply(self, change: Change, confirm: Confirm | None = None) -> int:
         return self.engine.apply(change, confirm)
@@ -218,6 +219,8 @@ class Tracker:
 
     def current(self) -> Report:
         """True bounds for the current version in constant time, however far apart they are."""
+        if self._sample is None:
+            return self._explicit_report()
         size, upper = self._bounds()
         matched, sample = self._matched, self._sample
         proven = size == matched.matching.size and upper == matched.upper()
@@ -313,7 +316,7 @@ class Tracker:
         return report
 
     def _keeps_promise(self, size: Long, upper: Long) -> cython.bint:
-        return size == upper or self.mode.keeps_promise(size, upper)
+        return size == upper or (not self._is_exact and self.mode.keeps_promise(size, upper))
 
     def _bounds(self) -> tuple[Long, Long]:
         matched, sample = self._matched, self._sample
