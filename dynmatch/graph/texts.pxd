@@ -17,7 +17,7 @@ cdef class Texts:
 
     cdef Long append(self, Bytes start, Long length) except -1 nogil
     cdef Long append_text(self, str text) except -1
-    cdef int make_room(self, Long end) except -1 nogil
+    cdef int make_room(self, Long size, Long count) except -1 nogil
     cdef str text_at(self, Long at)
 
 

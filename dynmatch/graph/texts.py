@@ -28,7 +28,7 @@ class Texts:
         self.count: Long = 0
         self.byte_room: Long = 0
         self.text_room: Long = 0
-        self.make_room(1)
+        self.make_room(64, 8)
         self.starts[0] = 0
 
     def __dealloc__(self) -> None:
@@ -86,7 +86,7 @@ class Texts:
         """Add a copy of valid UTF-8, and return its position."""
         end: Long = self.starts[self.count] + length
         if end > self.byte_room or self.count == self.text_room:
-            self.make_room(end)
+            self.make_room(2 * end, 2 * self.count)
         if 8 <= length <= 16:
             # Two copies of a fixed size, which may overlap, are faster than a call.
             memcpy(self.data + end - length, start, 8)
@@ -102,14 +102,14 @@ class Texts:
         start: Bytes = cython.cast(Bytes, PyUnicode_AsUTF8AndSize(text, cython.address(length)))
         return self.append(start, length)
 
-    def make_room(self, end: Long) -> cython.int:
+    def make_room(self, size: Long, count: Long) -> cython.int:
         # Not a Buffer: zeroing and copying it would take a fifth of the time to parse a file.
-        if end > self.byte_room:
-            self.data: Bytes = cython.cast(Bytes, resized(self.data, 2 * end + 64))
-            self.byte_room = 2 * end + 64
-        if self.count == self.text_room:
-            self.starts: Longs = cython.cast(Longs, resized(self.starts, 8 * (2 * self.count + 9)))
-            self.text_room = 2 * self.count + 8
+        if size > self.byte_room:
+            self.data: Bytes = cython.cast(Bytes, resized(self.data, size))
+            self.byte_room = size
+        if count > self.text_room:
+            self.starts: Longs = cython.cast(Longs, resized(self.starts, 8 * (count + 1)))
+            self.text_room = count
         return 0
 
 

@@ -20,7 +20,7 @@ from dynmatch.sublinear.oracles.oracle import Explicit, Oracle
 from dynmatch.sublinear.oracles.two_part_matching import TwoPartMatching
 from dynmatch.sublinear.solved_sample import EDGES_PER_VERTEX, SolvedSample, barrier_tally
 from dynmatch.sublinear.views.access import NO_EDGES, Mask, Pairs, apart, ids_in
-from dynmatch.sublinear.views.asked_pairs import Inquiry
+from dynmatch.sublinear.views.inquiry import Inquiry
 
 Boost = Callable[[Bounds, SolvedSample], Oracle]
 

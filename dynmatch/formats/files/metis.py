@@ -78,18 +78,13 @@ class MetisReader(Reader):
                 f"and {edges:,}"
             )
 
-    def check(self, sample: Sample) -> AdjacencyScanner:
-        """Scan the sample, and refuse it if an edge there is listed by one end only."""
+    def check(self, sample: Sample) -> None:
+        """Refuse the sample if an edge there is listed by one end only."""
         scanner = self.scanner()
-        listed = scanner.scan(sample.data)
-        known = listed[listed.vs <= scanner.vertices]
-        keys = known.us * (scanner.vertices + 1) + known.vs
-        is_answered = np.isin(known.vs * (scanner.vertices + 1) + known.us, keys)
-        for u, v in known[np.flatnonzero(~is_answered)[:1]].pairs():
+        for u, v in one_sided(scanner.scan(sample.data), scanner.vertices)[:1].pairs():
             cause = f"vertex {u} lists {v} as a neighbour, but {v} does not list {u}"
             line = self._line_of(int(u), sample)
             raise line_error(line, f"{cause}, as METIS demands; {IF_NOT_METIS}", "format")
-        return scanner
 
     def _line_of(self, vertex: int, sample: Sample) -> int:
         scanner = self.scanner()
@@ -98,6 +93,13 @@ class MetisReader(Reader):
             if scanner.vertices == vertex:
                 break
         return scanner.line - 1
+
+
+def one_sided(listed: UpdateBatch, vertices: int) -> UpdateBatch:
+    """The edges among the first so many vertices that their other end does not list."""
+    known = listed[listed.vs <= vertices]
+    keys = known.us * (vertices + 1) + known.vs
+    return known[~np.isin(known.vs * (vertices + 1) + known.us, keys)]
 
 
 def unchecked_reader(sample: Sample) -> MetisReader | None:
@@ -143,13 +145,15 @@ def recognise_metis(content: Content, sample: Sample, is_named_so: bool) -> Meti
         return None
     if could_be_edges and not is_named_so and reader.vertices < len(rows) - 1:
         return None
+    scanned = reader.scanner()
     try:
-        scanned = reader.check(sample)
+        listed = scanned.scan(sample.data)
     except InputError:
+        return None
+    if len(one_sided(listed, scanned.vertices)):
         return None
     if could_be_edges:
         # METIS has no self-loops, and with them some short edge lists would pass for it.
-        listed = reader.scanner().scan(sample.data)
         if (listed.us == listed.vs).any():
             return None
         forgives_counts = is_named_so and scanned.largest > 0

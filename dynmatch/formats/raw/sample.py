@@ -23,12 +23,16 @@ SIGNED = re.compile(rb"[ \t]*[+-][ \t]")
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """`cells` are unquoted and trimmed. A row is marked if it starts with # or %."""
+    """`cells` are unquoted and trimmed. `filled` counts them up to the last that is not empty.
+
+    A row is marked if it starts with # or %.
+    """
 
     line: int
     text: bytes
     cells: list[str]
-    starts_quoted: bool = False
+    filled: int
+    starts_quoted: bool
 
     @property
     def last_line(self) -> int:
@@ -37,14 +41,6 @@ class Row:
     @property
     def is_marked(self) -> bool:
         return self.text.lstrip(b" \t").startswith((b"#", b"%"))
-
-    @property
-    def filled(self) -> int:
-        """The cells up to the last that is not empty."""
-        count = len(self.cells)
-        while count and not self.cells[count - 1]:
-            count -= 1
-        return count
 
 
 class Sample:
@@ -115,8 +111,11 @@ class Sample:
                 cells = cells if split is None else split[0]
             elif split := splitter.row_at(data, start):
                 cells, starts_quoted, stop = split
-            row = Row(line, data[start:stop], list(map(lenient_text, cells)), starts_quoted)
-            if any(cells):
+            filled = len(cells)
+            while filled and not cells[filled - 1]:
+                filled -= 1
+            row = Row(line, data[start:stop], list(map(lenient_text, cells)), filled, starts_quoted)
+            if filled:
                 rows.append(row)
             line, offset = row.last_line + 1, stop + 1
         return rows

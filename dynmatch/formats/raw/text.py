@@ -92,6 +92,12 @@ def recoded(read: Read, encoding: str, size: int) -> Iterator[bytes]:
             return
 
 
+def after_last_line(data: bytes) -> int:
+    # A CR at the very end may be half of a CRLF.
+    cut = data.rfind(b"\n") + 1
+    return max(cut, data.rfind(b"\r", cut, -1) + 1)
+
+
 def chunks(
     read: Read, encoding: str | None, *, size: int | None = None, at_blanks: bool = False
 ) -> Iterator[bytes]:
@@ -101,16 +107,17 @@ def chunks(
     rest = b""
     is_first, is_within_line = True, False
     for piece in pieces:
-        data = rest + piece
-        # A CR at the very end may be half of a CRLF.
-        cut = data.rfind(b"\n") + 1
-        cut = max(cut, data.rfind(b"\r", cut, -1) + 1)
+        cut = after_last_line(piece)
+        if not cut:
+            rest, piece = b"", rest + piece
+            cut = after_last_line(piece)
         if at_blanks and not cut:
-            cut = max(data.rfind(b" "), data.rfind(b"\t")) + 1
-        rest = data[cut:]
+            cut = max(piece.rfind(b" "), piece.rfind(b"\t")) + 1
         if cut:
-            yield data[:cut].removeprefix(codecs.BOM_UTF8) if is_first else data[:cut]
-            is_first, is_within_line = False, data[cut - 1] not in b"\r\n"
+            chunk = b"".join((rest, memoryview(piece)[:cut]))
+            yield chunk.removeprefix(codecs.BOM_UTF8) if is_first else chunk
+            is_first, is_within_line = False, chunk[-1] not in b"\r\n"
+        rest = piece[cut:]
         if len(rest) > LONGEST_LINE:
             raise LineFault(f"the line is longer than {LONGEST_LINE >> 20} MiB")
     if rest or is_within_line:

@@ -180,7 +180,9 @@ class Splitter:
         field.start = start
         field.length = at - start
         ended: cython.bint = self.kinds[at[0]] >= (BLANK if self.by_blanks else DELIMITER)
-        if ended and 0 < field.length <= 18 and (start[0] != ord("0") or field.length == 1):
+        # A lone 0 is no leading zero. In a trace it comes at random, so this must not branch on it.
+        is_padded: cython.bint = (start[0] == ord("0")) * (field.length - 1) > 0
+        if ended and 0 < field.length <= 18 and not is_padded:
             field.value = value
             field.form = INTEGER
             return at

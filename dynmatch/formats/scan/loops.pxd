@@ -2,7 +2,6 @@ from dynmatch.graph.native cimport Byte, Long
 from dynmatch.graph.texts cimport Texts, packed
 
 
-cdef bint is_same_text(Texts texts, Long one, Long other) noexcept nogil
 cdef Long count_mixed(
     const Byte[:] ops, const Long[:] us, const Long[:] vs, const Byte[:] flags, Texts texts
 ) noexcept

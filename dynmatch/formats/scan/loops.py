@@ -4,7 +4,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.dynmatch.graph.native import Long, Longs
+from cython.cimports.dynmatch.graph.native import Bytes, Long, Longs
 from cython.cimports.libc.string import memcmp
 
 from dynmatch.graph.batch import UpdateBatch
@@ -31,12 +31,17 @@ def count_mixed(ops: Any, us: Any, vs: Any, flags: Any, texts: Texts) -> Long:
     return loops
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
 def is_same_text(texts: Texts, one: Long, other: Long) -> cython.bint:
     starts: Longs = texts.starts
     length: Long = starts[one + 1] - starts[one]
-    # Labels tend to share their start, so the last byte settles most cases.
-    return (
-        length == starts[other + 1] - starts[other]
-        and texts.data[starts[one + 1] - 1] == texts.data[starts[other + 1] - 1]
-        and memcmp(texts.data + starts[one], texts.data + starts[other], length) == 0
-    )
+    difference: Long = length - (starts[other + 1] - starts[other])
+    # Labels tend to share their start, so one branch on the length and two last bytes settles most.
+    if min(length, length - difference) >= 2:
+        first: Bytes = texts.data + starts[one + 1] - 2
+        second: Bytes = texts.data + starts[other + 1] - 2
+        difference |= (first[0] ^ second[0]) | (first[1] ^ second[1])
+    return not (difference or memcmp(texts.data + starts[one], texts.data + starts[other], length))

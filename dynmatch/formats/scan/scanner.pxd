@@ -56,6 +56,8 @@ cdef class Scanner:
     cdef Word spellings[MOST_OPERATIONS]
     cdef Byte meanings[MOST_OPERATIONS]
     cdef Int spelling_count
+    cdef Byte is_sign[256]
+    cdef Byte sign_meanings[256]
     cdef bytes header_line
     cdef Cursor header
     cdef Long header_length

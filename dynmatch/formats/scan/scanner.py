@@ -127,16 +127,22 @@ class Scanner:
         self.spellings: Longs
         self.meanings: Bytes
         self.spelling_count: Int = 0
+        # Spellings of one byte are in a table too: a search would branch at random on each row.
+        self.is_sign: Bytes
+        self.sign_meanings: Bytes
         for spelling, meaning in list(layout.operations.items())[:MOST_OPERATIONS]:
             line: bytes = f"{spelling}\n".encode()
             self.spellings[self.spelling_count] = packed(whole_lines(line), len(line) - 1)
             self.meanings[self.spelling_count] = meaning
             self.spelling_count += 1
+            if len(line) == 2:
+                self.is_sign[line[0]], self.sign_meanings[line[0]] = True, meaning
         self.header_line = layout.header_line + b"\n"
         self.header = whole_lines(self.header_line)
         self.header_length = len(layout.header_line)
         self.noted: Longs
         self.line: Long = 1
+        self.texts = Texts()
 
     def scan(self, data: bytes) -> tuple[UpdateBatch, bytes]:
         """The rows of a chunk of whole lines, and its last row if a quote there is still open."""
@@ -159,7 +165,10 @@ class Scanner:
         self.at, self.end = start, start + len(data)
         self.rows: Long = 0
         self.odd_time_count: Long = 0
+        # A chunk is much like the last, and growing by steps would copy its texts once more.
+        size, count = self.texts.starts[self.texts.count], self.texts.count
         self.texts = Texts()
+        self.texts.make_room(size + size // 8, count + count // 8)
         self.is_utf8 = is_utf8(data)
         with cython.nogil:
             self.has_zeros = memchr(start, 0, self.end - start) != cython.NULL
@@ -381,11 +390,12 @@ class Scanner:
         self.rows += 1
 
     def take_operation(self, field: Fields) -> Int:
-        word: Word = field.start[0] | 32 if field.length == 1 else packed(field.start, field.length)
+        if field.length == 1 and self.is_sign[field.start[0]]:
+            self.ops[self.rows] = self.sign_meanings[field.start[0]]
+            return NO_FAULT
+        word: Word = packed(field.start, field.length)
         value: Long = 0
-        if field.length == 1 and field.start[0] < 32:
-            word = 0
-        elif field.length > 2 and (
+        if field.length > 2 and (
             spelled_number(field.start, field.length, cython.address(value)) == WHOLE_DECIMAL
             and -1 <= value <= 1
         ):

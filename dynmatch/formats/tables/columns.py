@@ -88,7 +88,7 @@ def column_name(names: Sequence[str] | None, at: int) -> str:
 
 
 def is_number(cell: str) -> bool:
-    return NUMBER.fullmatch(cell) is not None
+    return (cell.isdigit() and cell.isascii()) or NUMBER.fullmatch(cell) is not None
 
 
 def is_whole(cell: str) -> bool:

@@ -30,7 +30,9 @@ def edges_of(mates: Mates) -> EdgeEnds:
 def hubs_in(edges: EdgeEnds, members: Mask) -> Mask:
     """The other vertices that these edges, each from a member, reach often."""
     size = len(members)
-    distinct = np.unique(edges[0].astype(np.int64) * size + edges[1]) % size
+    # np.unique hashes, which takes five times as long.
+    keys = np.sort(edges[0].astype(np.int64) << 32 | edges[1])
+    distinct = keys[np.diff(keys, prepend=-1) != 0].astype(np.int32)
     hubs: Mask = (np.bincount(distinct, minlength=size) >= HUB_DRAWS) & ~members
     return hubs
 
@@ -54,7 +56,7 @@ def sampled_matchings(access: Access, edges: EdgeEnds) -> View:
     parts = []
     for _ in range(SAMPLED_MATCHINGS):
         mates = unmatched(access)
-        match_greedily(mates, edges[:, access.random.permutation(edges.shape[1])])
+        match_greedily(mates, edges.take(access.random.permutation(edges.shape[1]), axis=1))
         parts.append(edges_of(mates))
     return access.view_of(joined(parts))
 

@@ -1,23 +1,9 @@
 cimport cython
 
-from dynmatch.graph.native cimport Byte, ByteArray, Bytes, Int, IntArray, Ints, Long, LongArray
+from dynmatch.graph.native cimport Byte, ByteArray, Int, IntArray, Ints, Long, LongArray
 from dynmatch.sublinear.budget cimport Budget
+from dynmatch.sublinear.views.inquiry cimport Inquiry
 from dynmatch.sublinear.views.view cimport Ranks
-
-
-@cython.final
-cdef class Inquiry:
-    cdef ByteArray memory
-    cdef Bytes codes, reach
-    cdef int most
-    cdef bint grouped, wants_all
-    cdef Byte farthest
-
-    cdef void keep_partners(self, Int row, Int first, Int count, Bytes flags) noexcept
-    cdef bint drop_asked(self, Int row, Int first, Int count, Bytes flags, Byte stride) noexcept
-    cdef void keep_alike(self, Int row, Int count, Bytes flags, Byte stride) noexcept
-    cdef Byte own_code(self, Int row) noexcept
-    cdef int room(self, Int row) noexcept
 
 
 @cython.final

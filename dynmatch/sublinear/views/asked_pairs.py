@@ -4,9 +4,8 @@ The pairs are taken in the order of their ranks, in *strides* of rounds. The str
 length, up to a limit. In each one, every run of seats meets one other run, so it
 is a band of square tiles across the shuffled matrix, and a tile can be asked as a block.
 
-What was asked is never listed. An *inquiry* is a rule for which pairs are wanted, and for each
-vertex the strides in which all its wanted pairs are known. That takes two bytes a vertex. A pair is
-asked only if no inquiry covers it, and every edge that is found is kept.
+What was asked is never listed. A pair is asked only if no inquiry (`inquiry.py`) covers it, and
+every edge that is found is kept.
 """
 
 from typing import Any
@@ -24,11 +23,13 @@ from cython.cimports.dynmatch.graph.native import (
     LongArray,
     Word,
 )
+from cython.cimports.dynmatch.sublinear.views.inquiry import LEFT_OUT
 from cython.cimports.libc.string import memcmp, memcpy, memset
 from numpy.typing import NDArray
 
 from dynmatch.sublinear.budget import Budget
 from dynmatch.sublinear.implicit import ImplicitGraph
+from dynmatch.sublinear.views.inquiry import Inquiry
 from dynmatch.sublinear.views.view import Ranks, checked_ids
 
 # NumPy is at its fastest on rows of some thousands. Large graphs have longer strides, to have few.
@@ -39,8 +40,6 @@ LISTED_PAIRS = cython.declare(Long, 1 << 15)
 BLOCK_PAIRS = cython.declare(Long, 1 << 18)
 # A smaller block is not worth a call of its own.
 LEAST_BLOCK = cython.declare(Long, 1 << 11)
-# The code of a vertex in no group.
-LEFT_OUT = cython.declare(Byte, 255)
 # Leaving out the pairs inside a smaller group would cost more than asking them.
 LEAST_GROUP = 64
 
@@ -104,70 +103,6 @@ def ordered(us: Ints, vs: Ints, count: Int) -> Any:
     for at in range(count):
         smaller[at], larger[at] = min(us[at], vs[at]), max(us[at], vs[at])
     return result
-
-
-class Inquiry:
-    """Wants the pairs whose `codes` sum to at most `most`, or if `grouped`, those of two groups.
-
-    The group with code 0 is loose: its own pairs are wanted too. All arrays go by seat.
-    """
-
-    def __init__(self, codes: NDArray[Any], most: cython.int, grouped: cython.bint) -> None:
-        memory = np.zeros(2 * len(codes) + 1, np.uint8)
-        memory[: len(codes)] = codes
-        self.memory: ByteArray = memory
-        self.codes: Bytes = cython.address(self.memory[0])
-        self.reach: Bytes = self.codes + cython.cast(Long, len(codes))
-        self.most = most
-        self.grouped = grouped
-        self.farthest: Byte = 0
-        self.wants_all: cython.bint = not memory.any()
-
-    def room(self, row: Int) -> cython.int:
-        """The highest code of a partner; negative if there is none."""
-        if self.grouped:
-            return -1 if self.codes[row] == LEFT_OUT else LEFT_OUT - 1
-        return self.most - self.codes[row]
-
-    def own_code(self, row: Int) -> Byte:
-        """A code that no partner has."""
-        return self.codes[row] if self.grouped and self.codes[row] else LEFT_OUT
-
-    def keep_partners(self, row: Int, first: Int, count: Int, flags: Bytes) -> None:
-        codes: Bytes = self.codes + first
-        room: Byte = self.room(row)
-        own: Byte = self.own_code(row)
-        at: Int
-        for at in range(count):
-            flags[at] = (codes[at] <= room) & (codes[at] != own)
-
-    def drop_asked(
-        self, row: Int, first: Int, count: Int, flags: Bytes, stride: Byte
-    ) -> cython.bint:
-        """Clear the flags of the partners that this inquiry covers. Says whether any are left."""
-        if self.room(row) < 0:
-            return True
-        codes: Bytes = self.codes + first
-        reach: Bytes = self.reach + first
-        room: Byte = self.room(row)
-        own: Byte = self.own_code(row)
-        needed: Byte = 0 if self.reach[row] > stride else stride + 1
-        left: Byte = 0
-        at: Int
-        for at in range(count):
-            flags[at] &= (codes[at] > room) | (codes[at] == own) | (reach[at] < needed)
-            left |= flags[at]
-        return left != 0
-
-    def keep_alike(self, row: Int, count: Int, flags: Bytes, stride: Byte) -> None:
-        """Keep the flags of the seats from `row` on that this inquiry cannot tell from it."""
-        codes: Bytes = self.codes + row
-        reach: Bytes = self.reach + row
-        code: Byte = codes[0]
-        is_known: Byte = reach[0] > stride
-        at: Int
-        for at in range(count):
-            flags[at] &= (codes[at] == code) & ((reach[at] > stride) == is_known)
 
 
 class AskedPairs:

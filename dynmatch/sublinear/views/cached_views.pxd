@@ -2,7 +2,8 @@ from dynmatch.graph.memory cimport Buffer
 from dynmatch.graph.native cimport ByteArray, Int, IntArray, Long, LongArray, Longs
 from dynmatch.graph.store cimport Graph
 from dynmatch.sublinear.budget cimport Budget
-from dynmatch.sublinear.views.asked_pairs cimport AskedPairs, Inquiry
+from dynmatch.sublinear.views.asked_pairs cimport AskedPairs
+from dynmatch.sublinear.views.inquiry cimport Inquiry
 from dynmatch.sublinear.views.view cimport Ranks, View
 
 

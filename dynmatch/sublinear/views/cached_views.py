@@ -26,7 +26,8 @@ from numpy.typing import NDArray
 from dynmatch.graph.memory import Buffer
 from dynmatch.graph.store import Graph
 from dynmatch.sublinear.budget import Budget
-from dynmatch.sublinear.views.asked_pairs import AskedPairs, Inquiry
+from dynmatch.sublinear.views.asked_pairs import AskedPairs
+from dynmatch.sublinear.views.inquiry import Inquiry
 from dynmatch.sublinear.views.view import Ranks, View
 
 # A list of at least this length, and this part of all vertices, is first probed pair by pair.
