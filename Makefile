@@ -61,8 +61,10 @@ $(VENV)/.installed: pyproject.toml
 	@touch $@
 
 $(VENV)/.with-%: $(VENV)/.installed
-	$(PIP_INSTALL) '.[$*]'
+	$(PIP_INSTALL) '.[$*]' --no-build-isolation
 	@touch $@
+
+$(VENV)/.with-lint: $(VENV)/.with-test
 
 # Each `name>=version` that users install, as `name==version`.
 build/floors.txt: pyproject.toml

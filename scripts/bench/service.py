@@ -13,6 +13,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,7 @@ from numpy.typing import NDArray
 
 import dynmatch
 from dynmatch.families.workloads import WORKLOADS, sliding_window
-from scripts.bench.helpers.baseline import CURRENT, Tree, baseline, versions
+from scripts.bench.helpers.baseline import CURRENT, Tree, Turns, alternately, baseline, versions
 from scripts.bench.helpers.measure import duration, print_table, run_parts, seeds, timed
 from scripts.service.crashes import kill_repeatedly
 from scripts.service.load import (
@@ -272,25 +273,22 @@ def recovery_seconds(tree: Tree, folder: Path, updates: int) -> float:
 
 def restart(quick: bool) -> None:
     def row(live: int, updates: int) -> list[str]:
-        requests = packed_batches(GRAPH, sliding_window(live // 2, live, updates), BATCH)
-        with tempfile.TemporaryDirectory() as folder:
-            stores = {tree: Path(folder, name) for name, tree in versions().items()}
-            sizes = [killed_store(*store, requests) for store in stores.items()]
-            turns = [[recovery_seconds(*one, updates) for one in stores.items()] for _ in range(5)]
-        cells = zip(map(duration, np.median(turns, axis=0)), sizes, strict=True)
-        return [f"{live:,}", f"{updates:,}", *itertools.chain(*cells)]
+        turns = Turns()
+        for seed in seeds(quick):
+            trace = sliding_window(live // 2, live, updates, seed=seed)
+            requests = packed_batches(GRAPH, trace, BATCH)
+            with tempfile.TemporaryDirectory() as folder:
+                stores = [(tree, Path(folder, name)) for name, tree in versions().items()]
+                sizes = [killed_store(*store, requests) for store in stores]
+                runs = [partial(recovery_seconds, *store, updates) for store in stores]
+                turns.add(*alternately(runs, 0, 4))
+        return [f"{live:,}", f"{updates:,}", *turns.cells(), ", ".join(sizes)]
 
     cases = [(100_000, 300_000), (100_000, 2_000_000)]
     cases += [] if quick else [(100_000, 20_000_000), (2_000_000, 20_000_000)]
     print_table(
         "Recovery after a kill",
-        (
-            "edges",
-            "updates so far",
-            "recovery",
-            "store",
-            *("last release", "store") * bool(baseline()),
-        ),
+        ("edges", "updates so far", "recovery", "last release", "times faster", "store of each"),
         itertools.starmap(row, cases),
     )
 

@@ -27,32 +27,49 @@ from dynmatch.formats.open import open_source
 from dynmatch.graph.errors import InputError
 from dynmatch.streaming.algorithms import ALGORITHMS
 from dynmatch.streaming.budget import EDGE_BYTES
-from scripts.bench.helpers.baseline import CURRENT, ROOT, Tree, baseline
+from scripts.bench.helpers.baseline import (
+    CURRENT,
+    ROOT,
+    Tree,
+    Turns,
+    alternately,
+    baseline,
+    workers,
+)
 from scripts.bench.helpers.edge_files import EdgeFiles
-from scripts.bench.helpers.measure import DATA, MEASURED_COMMAND, duration, print_table, timed
+from scripts.bench.helpers.measure import (
+    DATA,
+    MEASURED_COMMAND,
+    duration,
+    print_table,
+    seeds,
+    timed,
+)
 from scripts.bench.helpers.passes import time_passes
 
 Row = list[object]
 SECTIONS = ("speed", "memory", "quality", "gzip", "npy")
-SEEDS = range(3)
 
 
-def speed_rows(files: EdgeFiles, algorithms: list[str]) -> Iterator[Row]:
-    def measure(tree: Tree, seed: int) -> dict[tuple[str, int], dict[str, float]]:
-        path = files.npy("uniform", seed)
-        return tree.call(partial(time_passes, path, files.vertices, algorithms))
-
-    release = baseline()
-    runs = [(measure(CURRENT, seed), measure(release, seed) if release else {}) for seed in SEEDS]
-    for key in runs[0][0]:
-        ours = [now[key] for now, _ in runs if key in now]
+def speed_rows(files: EdgeFiles, algorithms: list[str], quick: bool) -> Iterator[Row]:
+    # By algorithm, pass and part of the time, for each seed.
+    found: dict[tuple[str, int], dict[str, list[Turns]]] = {}
+    for seed in seeds(quick):
+        with workers() as pair:
+            for algorithm in algorithms:
+                run = partial(time_passes, files.npy("uniform", seed), files.vertices, algorithm)
+                given = alternately([partial(one.run, run) for one in pair], 0 if quick else 15, 1)
+                for at, parts in enumerate(given[0][0]):
+                    for part in parts:
+                        times = ([turn[at][part] for turn in side if turn[at:]] for side in given)
+                        line = found.setdefault((algorithm, at + 1), {})
+                        line.setdefault(part, []).append(Turns(*times))
+    for key, line in found.items():
         reading, bare, solving = (
-            median(run[part] for run in ours) for part in ("reading", "bare", "solving")
+            median(seconds for turns in line[part] for seconds in turns.now)
+            for part in ("reading", "bare", "solving")
         )
-        gains = [
-            ", ".join(f"{old[key][part] / now[key][part]:.1f}" for now, old in runs if key in old)
-            for part in ("reading", "cpu")
-        ]
+        gains = [", ".join(turns.gain for turns in line[part]) for part in ("reading", "cpu")]
         rates = [f"{files.edges / seconds / 1e6:.0f}" for seconds in (reading, bare)]
         yield [*key, *rates, f"{bare / reading:.2f}", duration(solving), *gains]
 
@@ -176,7 +193,7 @@ def main() -> None:
     if "speed" in sections:
         header = ["algorithm", "pass", "M edges/s", "bare loop", "ratio", "then solving"]
         header += ["speed-up over the release", "in CPU time"]
-        print_table(str(files), header, speed_rows(files, algorithms))
+        print_table(str(files), header, speed_rows(files, algorithms, given.quick))
     if "memory" in sections:
         header = ["graph", "algorithm", "peak MB, a tenth", "peak MB", "time", "passes", "bounds"]
         print_table(str(files), header, memory_rows(files, algorithms))
@@ -190,13 +207,13 @@ def main() -> None:
     if "gzip" in sections:
         table = files.shorter(0.6)
         parts = {
-            shape: [table.gzipped_csv(shape, seed) for seed in SEEDS]
+            shape: [table.gzipped_csv(shape, seed) for seed in seeds(given.quick)]
             for shape in ("skewed", "hubs")
         }
         print_table(f"multi-pass, gzipped CSV, {table}", header, dask_rows(parts, "multi-pass"))
     if "npy" in sections:
         arrays = {
-            shape: [[files.npy(shape, seed)] for seed in SEEDS]
+            shape: [[files.npy(shape, seed)] for seed in seeds(given.quick)]
             for shape in ("skewed", "lopsided", "hubs")
         }
         print_table(f"two-pass, .npy, {files}", header, dask_rows(arrays, "two-pass"))

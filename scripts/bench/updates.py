@@ -9,11 +9,10 @@ import numpy as np
 
 from dynmatch.families.shapes import SHAPES
 from dynmatch.families.workloads import WORKLOADS
-from scripts.bench.helpers.baseline import Lines, Tree, in_turns, versions
-from scripts.bench.helpers.measure import duration, print_table, run_parts
+from scripts.bench.helpers.baseline import Lines, Turns, alternately, in_turns, workers
+from scripts.bench.helpers.measure import print_table, run_parts, seeds
 from scripts.bench.helpers.update_runs import Rows, report_each, report_in_batches
 
-SEEDS = (0, 1, 2)
 # Each shape, and how many of its edges are out at a time.
 EXCHANGES = (
     ("grid", 0),
@@ -42,30 +41,21 @@ def exchanges(edges: Rows, missing: int, updates: int, seed: int) -> tuple[Rows,
     return edges[missing:], np.array(trace)
 
 
-def compared(seconds: list[float]) -> list[str]:
-    """This tree's time, the baseline's and their ratio."""
-    ours, *others = seconds
-    if not others:
-        return [duration(ours), "", ""]
-    return [duration(ours), duration(others[0]), f"{others[0] / ours:.2f}"]
-
-
-def exchange_row(shape: str, missing: int, vertices: int, updates: int) -> list[str]:
-    seconds: dict[Tree, list[float]] = {tree: [] for tree in versions().values()}
-    for seed in SEEDS:
-        run = partial(
-            report_each, *exchanges(SHAPES[shape](vertices, seed), missing, updates, seed)
-        )
-        answers = set()
-        for tree, times in seconds.items():
-            taken, sizes = tree.call(run)
-            times += taken
-            answers.add(tuple(sizes))
-        if len(answers) > 1:
+def exchange_row(shape: str, missing: int, vertices: int, updates: int, quick: bool) -> list[str]:
+    by_seed = []
+    for seed in seeds(quick):
+        edges = SHAPES[shape](vertices, seed)
+        run = partial(report_each, *exchanges(edges, missing, updates, seed))
+        with workers() as pair:
+            given = alternately([partial(one.run, run) for one in pair], 0 if quick else 4, 1)
+        if len({tuple(sizes) for turns in given for _, sizes in turns}) > 1:
             raise RuntimeError(f"the revisions disagree on the sizes of {shape}, seed {seed}")
-    means = [float(np.mean(times)) for times in seconds.values()]
-    tails = [float(np.percentile(times, 99)) for times in seconds.values()]
-    return [shape, f"{missing:,}", *compared(means), *compared(tails)]
+        # An update does the same work in every turn.
+        by_seed.append([np.median([seconds for seconds, _ in turns], axis=0) for turns in given])
+    seconds = np.concatenate(by_seed, axis=1)
+    figures = seconds.mean(axis=1), np.percentile(seconds, 99, axis=1)
+    means, tails = (Turns(each[:1].tolist(), each[1:].tolist()).cells() for each in figures)
+    return [shape, f"{missing:,}", *means, *tails]
 
 
 def each(quick: bool) -> None:
@@ -73,16 +63,16 @@ def each(quick: bool) -> None:
     print_table(
         f"`exact`, a report after every update, {vertices:,} vertices",
         ["graph", "edges out", "mean", "before", "times faster", "p99", "before", "times faster"],
-        (exchange_row(shape, missing, vertices, updates) for shape, missing in EXCHANGES),
+        (exchange_row(shape, missing, vertices, updates, quick) for shape, missing in EXCHANGES),
     )
 
 
-def batch_rows(workload: str, path: Path) -> Iterator[list[str]]:
+def batch_rows(workload: str, path: Path, quick: bool) -> Iterator[list[str]]:
     def draw(seed: int) -> Lines:
         np.save(path, WORKLOADS[workload](seed))
         return {mode: partial(report_in_batches, path, mode) for mode in BATCHES[workload]}
 
-    for mode, turns in in_turns(map(draw, SEEDS), 1).items():
+    for mode, turns in in_turns(map(draw, seeds(quick)), 1).items():
         yield [workload, mode, *turns.cells()]
 
 
@@ -94,7 +84,7 @@ def batches(quick: bool) -> None:
             (
                 row
                 for workload in list(BATCHES)[: 1 if quick else None]
-                for row in batch_rows(workload, Path(folder, "trace.npy"))
+                for row in batch_rows(workload, Path(folder, "trace.npy"), quick)
             ),
         )
 

@@ -4,7 +4,6 @@ DYNMATCH_BASELINE names a git revision, or a folder that holds a built tree; emp
 comparison off. A revision is built once, under build/.
 """
 
-import functools
 import io
 import os
 import pickle
@@ -12,9 +11,10 @@ import subprocess
 import sys
 import tarfile
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cache, partial
 from pathlib import Path
 from statistics import median
 from typing import Any, TypeVar
@@ -103,7 +103,7 @@ class Tree:
 CURRENT = Tree(ROOT)
 
 
-@functools.cache
+@cache
 def baseline() -> Tree | None:
     """The tree to compare with. If there is none to be had, one printed line says why."""
     wanted = os.environ.get("DYNMATCH_BASELINE", RELEASE)
@@ -128,8 +128,12 @@ def versions() -> dict[str, Tree]:
 class Turns:
     """The seconds of one line in each turn, on this tree and on the baseline if there is one."""
 
-    now: list[float]
-    before: list[float]
+    now: list[float] = field(default_factory=list)
+    before: list[float] = field(default_factory=list)
+
+    def add(self, now: Iterable[float], before: Iterable[float] = ()) -> None:
+        self.now.extend(now)
+        self.before.extend(before)
 
     @property
     def gain(self) -> str:
@@ -142,21 +146,36 @@ class Turns:
         return [*times, self.gain]
 
 
+@contextmanager
+def workers() -> Iterator[list[Worker]]:
+    """One for each of the versions."""
+    with ExitStack() as stack:
+        yield [stack.enter_context(tree.worker()) for tree in versions().values()]
+
+
+def alternately(
+    runs: Sequence[Callable[[], Result]], seconds: float, least_turns: int = LEAST_TURNS
+) -> list[list[Result]]:
+    """For each run, what it gave in each turn. The turns go on for about so long."""
+    results: list[list[Result]] = [[] for _ in runs]
+    sides = list(zip(runs, results, strict=True))
+    start = time.perf_counter()
+    while len(results[0]) < least_turns or time.perf_counter() - start < seconds:
+        for run, given in sides:
+            given.append(run())
+        sides.reverse()
+    return results
+
+
 def in_turns(drawn: Iterable[Lines], seconds: float) -> dict[str, Turns]:
     """Time each line of each draw for about so long in each pair of processes."""
     results: dict[str, Turns] = {}
     for lines in (lines for lines in drawn for _ in range(PROCESSES_A_DRAW)):
-        with ExitStack() as stack:
-            workers = [stack.enter_context(tree.worker()) for tree in versions().values()]
+        with workers() as pair:
             for name, measure in lines.items():
-                turns = results.setdefault(name, Turns([], []))
-                sides = list(zip(workers, (turns.now, turns.before), strict=False))
-                start, count = time.perf_counter(), 0
-                while count < LEAST_TURNS or time.perf_counter() - start < seconds:
-                    for worker, times in sides:
-                        times.append(worker.run(measure)[0])
-                    sides.reverse()
-                    count += 1
+                given = alternately([partial(worker.run, measure) for worker in pair], seconds)
+                times = ([run[0] for run in side] for side in given)
+                results.setdefault(name, Turns()).add(*times)
     return results
 
 

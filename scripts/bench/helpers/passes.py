@@ -6,7 +6,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -47,21 +47,25 @@ def bare_loop(edges: NDArray[np.int64], vertices: int) -> Callable[[], object]:
     return partial(loop, edges.ctypes, ctypes.c_int64(len(edges)), mates.ctypes)
 
 
-def time_passes(
-    path: Path, vertices: int, algorithms: list[str]
-) -> dict[tuple[str, int], dict[str, float]]:
-    """Seconds, by algorithm and pass."""
+@cache
+def loaded(path: Path, vertices: int) -> tuple[NDArray[np.int64], Callable[[], object]]:
     edges = np.load(path, mmap_mode="r").astype(np.int64)
-    bare, seconds = bare_loop(edges, vertices), {}
-    for algorithm in algorithms:
-        stream = TimedStream(StreamSettings(algorithm))
-        start, cpu = time.perf_counter(), time.process_time()
-        for _ in run_passes(stream, [open_source(edges)]):
-            seconds[algorithm, stream.passes] = {
+    return edges, bare_loop(edges, vertices)
+
+
+def time_passes(path: Path, vertices: int, algorithm: str) -> list[dict[str, float]]:
+    """The seconds of each pass, by what they went into."""
+    edges, bare = loaded(path, vertices)
+    stream, passes = TimedStream(StreamSettings(algorithm)), []
+    start, cpu = time.perf_counter(), time.process_time()
+    for _ in run_passes(stream, [open_source(edges)]):
+        passes.append(
+            {
                 "reading": stream.read_until[0] - start,
                 "cpu": stream.read_until[1] - cpu,
                 "solving": time.perf_counter() - stream.read_until[0],
                 "bare": timed(bare)[0],
             }
-            start, cpu = time.perf_counter(), time.process_time()
-    return seconds
+        )
+        start, cpu = time.perf_counter(), time.process_time()
+    return passes
