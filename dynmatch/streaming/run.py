@@ -13,6 +13,7 @@ from dynmatch.formats.updates import read_ahead
 from dynmatch.graph.batch import UpdateBatch
 from dynmatch.graph.errors import InputError
 from dynmatch.graph.report import Report
+from dynmatch.streaming.algorithms import ALGORITHMS
 from dynmatch.streaming.settings import StreamSettings
 from dynmatch.streaming.spool import Reading, Spool
 from dynmatch.streaming.stream import Stream
@@ -51,12 +52,13 @@ def shared_sides(is_bipartite: Mapping[str, bool]) -> bool:
 
 def run_passes(stream: Stream, sources: Sequence[Source], spool: bool = False) -> Iterator[Report]:
     """Feed the sources, one after another, until the stream is done. Yields each pass's report."""
+    shares_work = ALGORITHMS[stream.settings.algorithm].shares_work
     with ExitStack() as cleanup:
         readings = [_reading(source, stream.settings, spool, cleanup) for source in sources]
         while not stream.done:
             for source, reading in zip(sources, readings, strict=True):
                 # Other sources, such as a caller's iterator, may be tied to this thread.
-                if isinstance(source, FileSource | ArraySource | FrameSource):
+                if shares_work and isinstance(source, FileSource | ArraySource | FrameSource):
                     stream.feed_on_two_threads(reading())
                 else:
                     for batch in reading():

@@ -281,7 +281,7 @@ def restart(quick: bool) -> None:
                 stores = [(tree, Path(folder, name)) for name, tree in versions().items()]
                 sizes = [killed_store(*store, requests) for store in stores]
                 runs = [partial(recovery_seconds, *store, updates) for store in stores]
-                turns.add(*alternately(runs, 0, 4))
+                turns.add(*alternately(runs, 0, 3))
         return [f"{live:,}", f"{updates:,}", *turns.cells(), ", ".join(sizes)]
 
     cases = [(100_000, 300_000), (100_000, 2_000_000)]

@@ -52,8 +52,8 @@ SECTIONS = ("speed", "memory", "quality", "gzip", "npy")
 
 
 def speed_rows(files: EdgeFiles, algorithms: list[str], quick: bool) -> Iterator[Row]:
-    # By algorithm, pass and part of the time, for each seed.
-    found: dict[tuple[str, int], dict[str, list[Turns]]] = {}
+    # By algorithm, pass and part of the time.
+    found: dict[tuple[str, int], dict[str, Turns]] = {}
     for seed in seeds(quick):
         with workers() as pair:
             for algorithm in algorithms:
@@ -63,13 +63,10 @@ def speed_rows(files: EdgeFiles, algorithms: list[str], quick: bool) -> Iterator
                     for part in parts:
                         times = ([turn[at][part] for turn in side if turn[at:]] for side in given)
                         line = found.setdefault((algorithm, at + 1), {})
-                        line.setdefault(part, []).append(Turns(*times))
+                        line.setdefault(part, Turns()).add(*times)
     for key, line in found.items():
-        reading, bare, solving = (
-            median(seconds for turns in line[part] for seconds in turns.now)
-            for part in ("reading", "bare", "solving")
-        )
-        gains = [", ".join(turns.gain for turns in line[part]) for part in ("reading", "cpu")]
+        reading, bare, solving = (median(line[part].now) for part in ("reading", "bare", "solving"))
+        gains = line["reading"].gain, line["cpu"].gain
         rates = [f"{files.edges / seconds / 1e6:.0f}" for seconds in (reading, bare)]
         yield [*key, *rates, f"{bare / reading:.2f}", duration(solving), *gains]
 

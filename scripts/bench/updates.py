@@ -47,7 +47,7 @@ def exchange_row(shape: str, missing: int, vertices: int, updates: int, quick: b
         edges = SHAPES[shape](vertices, seed)
         run = partial(report_each, *exchanges(edges, missing, updates, seed))
         with workers() as pair:
-            given = alternately([partial(one.run, run) for one in pair], 0 if quick else 4, 1)
+            given = alternately([partial(one.run, run) for one in pair], 0 if quick else 3, 1)
         if len({tuple(sizes) for turns in given for _, sizes in turns}) > 1:
             raise RuntimeError(f"the revisions disagree on the sizes of {shape}, seed {seed}")
         # An update does the same work in every turn.

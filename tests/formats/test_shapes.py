@@ -1,6 +1,7 @@
 """Exports as programs and people write them: each is read rightly, or its option is named."""
 
 import io
+import itertools
 import warnings
 
 import numpy as np
@@ -349,6 +350,13 @@ def test_pairs_are_no_matrix():
 def test_a_matrix_in_memory():
     assert dynmatch.maximum_matching(BITS).report.edges == 4
     assert dynmatch.maximum_matching(np.ones((2, 3)), format="matrix").report.edges == 6
+
+
+def test_text_labels_are_one_vertex_only_if_all_their_bytes_agree():
+    labels = ["".join(word) for size in (1, 2, 3) for word in itertools.product("ab", repeat=size)]
+    source = opened("".join(f"{u},{v}\n" for u in labels for v in labels), header=False)
+    list(source.batches())
+    assert source.description.endswith(f"; {len(labels)} self-loops dropped")
 
 
 def test_self_loops_are_counted_once():

@@ -130,6 +130,16 @@ def test_a_path_of_five_edges_is_found_when_its_middle_edge_comes_last(order):
     assert paths.mates(6).tolist() == expected
 
 
+def test_a_vertex_that_has_had_a_new_mate_is_looked_at_again():
+    # The first three edges pair 2 with 3, and the last then lies on a path from 9 to 8.
+    mates = np.array([-1, 2, 1, 4, 3, -1, 7, 6, -1, -1], np.int32)
+    paths = ShortPaths()
+    paths.restart(mates)
+    edges = [(0, 1), (4, 5), (2, 3), (7, 8), (2, 9), (3, 6)]
+    paths.feed(Chunk.of(keys_of(edges), 10), 0, len(edges))
+    assert paths.mates(10).tolist() == [1, 0, 9, 6, 5, 4, 3, 8, 7, 2]
+
+
 def test_ids_out_of_range_never_reach_a_compiled_loop():
     with pytest.raises(ValueError, match="ids below 5"):
         Chunk.of(keys_of([(1, 5)]), 5)

@@ -11,8 +11,9 @@ import pytest
 from dynmatch import ImplicitGraph, InputError, estimate_size, matching_oracle, maximum_matching
 from dynmatch.estimate import ESTIMATORS
 from dynmatch.families.hard import FAMILIES
+from dynmatch.sublinear.budget import Budget
 from scripts.bench.helpers.implicit_graphs import GRAPHS, Rule, all_edges, graph_of, rule_for
-from tests.sublinear.support import core_with_pendants, matrix_of, random_edges
+from tests.sublinear.support import core_with_pendants, matrix_of, open_access, random_edges
 from tests.support import maximum_size
 
 N = 2000
@@ -184,6 +185,19 @@ def test_an_oracle_from_a_short_budget_has_its_reported_size(name):
     assert_pairs(rule, pairs)
     assert oracle.report.method == "oracle"
     assert oracle.report.size <= len(pairs) <= maximum <= oracle.report.upper
+
+
+def test_an_inquiry_is_resumed_only_by_the_same_rule():
+    budget = Budget()
+    access, _ = open_access("pairs", random_edges(200, 0.1, 0), 0, budget)
+    levels, everyone = np.arange(200) % 2, np.arange(200, dtype=np.int32)
+    asked, inquiries = [], []
+    for rule, most in ((levels, 0), (levels.copy(), 0), (1 - levels, 0), (levels, 1)):
+        inquiries.append(access.asked.up_to(rule, most))
+        access.asked.ask(inquiries[-1], everyone, 10**6)
+        asked.append(budget.probes)
+    assert [one is inquiries[0] for one in inquiries] == [True, True, False, False]
+    assert asked == [4950, 4950, 9900, 19900]
 
 
 def test_a_block_may_come_back_read_only_or_by_columns():

@@ -59,9 +59,12 @@ class Algorithm:
         passes: how many it makes; None for as many as size · (1 + ε) ≥ upper takes.
         first_pass: starts the first pass, given a seed.
         later_pass: starts any other, from the end of the one before.
+        shares_work: whether it does enough for each edge to pay for a second thread, which finds
+            the ids of the next batch meanwhile.
     """
 
     footprint: Footprint
     passes: int | None
     first_pass: Callable[[int], FirstPass]
     later_pass: Callable[[Progress, Allowance], LaterPass] | None = None
+    shares_work: bool = False

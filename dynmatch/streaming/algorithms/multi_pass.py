@@ -141,4 +141,5 @@ MULTI_PASS = Algorithm(
     passes=None,
     first_pass=SamplingPass,
     later_pass=CrossingPass,
+    shares_work=True,
 )

@@ -100,4 +100,5 @@ RANDOM_ORDER = Algorithm(
     footprint=Footprint(vertex_bytes=256, least_edges=6, usual_edges=8),
     passes=1,
     first_pass=RandomOrderPass,
+    shares_work=True,
 )
