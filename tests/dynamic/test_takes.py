@@ -229,6 +229,25 @@ def test_a_recorded_take_is_replayed_without_the_phases_before_it(mode):
     assert twin.report().size <= maximum_size(edges[0]) <= twin.report().upper
 
 
+@pytest.mark.parametrize("held", [0, 2])
+@pytest.mark.parametrize("bipartite", [False, True])
+def test_a_restored_graph_serves_in_the_same_order(bipartite, held):
+    rng = random.Random(held)
+    labels = [*range(600), *range(10**12, 10**12 + 600), *map("v{}".format, range(600))]
+    live, twin = (Tracker(Settings(mode="maximal", bipartite=bipartite)) for _ in "ab")
+    rng.shuffle(labels)
+    live.apply(update_batch([("+", *labels[at : at + 2]) for at in range(0, len(labels), 2)]))
+    # These arrive again, so that ages and ids differ in order.
+    for op in "-+":
+        live.apply(update_batch([(op, *labels[at : at + 2]) for at in range(0, len(labels), 6)]))
+    if held:
+        live.take(held, None, None)
+    twin.restore(live.snapshot())
+    served = [[set(take.pair) for take in one.take(900, None, None)] for one in (live, twin)]
+    assert served[0] == served[1]
+    assert len(served[0]) == 900 - held
+
+
 def test_a_snapshot_without_ages_serves_in_the_order_of_its_edges():
     graph, _ = random_graph(50, 80, mode="exact")
     snapshot = replace(graph._tracker.snapshot(), ages=None)

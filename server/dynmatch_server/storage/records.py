@@ -64,7 +64,8 @@ def record_ids(record: list[Any], rows: int) -> NDArray[np.int64]:
     differences = np.zeros(8 * rows, np.uint8)
     for byte, plane in enumerate(planes):
         differences[byte::8] = np.frombuffer(plane, np.uint8)
-    ids: NDArray[np.int64] = differences.view("<i8") + np.int64(least)
+    ids: NDArray[np.int64] = differences.view("<i8").astype(np.int64, copy=False)
+    ids += least
     return ids
 
 
