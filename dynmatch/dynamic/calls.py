@@ -4,17 +4,46 @@ They are compiled because a Python method and a Python lock would cost more than
 """
 
 from collections.abc import Callable
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import cython
 from cython.cimports.dynmatch.graph.native import Byte
 
 from dynmatch.dynamic.tracker import Tracker
-from dynmatch.dynamic.turns import Turns
 from dynmatch.graph.batch import Label
 from dynmatch.graph.report import Report
 
 Result = TypeVar("Result")
+
+
+class Turns:
+    """A lock that costs next to nothing while one thread uses it.
+
+    Compiled code keeps the GIL between testing the flag and setting it, so only a thread that has
+    to wait needs the operating system.
+    """
+
+    def __cinit__(self) -> None:
+        self.taken = False
+        self.waiting = 0
+        self.wake_ups: SimpleQueue[None] = SimpleQueue()
+
+    def take(self) -> cython.int:
+        while self.taken:
+            self.waiting += 1
+            try:
+                self.wake_ups.get()
+            finally:
+                self.waiting -= 1
+        self.taken = True
+        return 0
+
+    def give_back(self) -> cython.int:
+        self.taken = False
+        if self.waiting and self.wake_ups.empty():
+            self.wake_ups.put(None)
+        return 0
 
 
 class FrequentCalls:
