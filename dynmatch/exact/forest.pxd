@@ -46,6 +46,7 @@ cdef class Forest:
     cdef bint in_rounds
     cdef Long dissolved, walked  # vertices, and work, in the present search
     cdef Long frozen  # vertices, since the last search
+    cdef Long frozen_trees, frozen_degrees  # the second sums those of one odd vertex a tree
     cdef readonly Int rest, last_rest  # from freezing, in searches
     cdef double most_degree  # of a vertex that is not put off
     cdef readonly Long work

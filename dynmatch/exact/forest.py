@@ -75,6 +75,8 @@ class Forest:
         self.dissolved: Long = 0
         self.walked: Long = 0
         self.frozen: Long = 0
+        self.frozen_trees: Long = 0
+        self.frozen_degrees: Long = 0
         self.rest: Int = 0
         self.last_rest: Int = 0
         self.work: Long = 0

@@ -5,7 +5,8 @@ vertex to each. So when a tree that had finished growing breaks, its pairs stay 
 one end odd and the other even, in no tree. Deleting an unmatched edge among them costs nothing. A
 frozen vertex may have lost its right to its label; `paths.py` finds out when the search needs it.
 
-Where searches dissolve more than is frozen, the labels change too fast to be worth keeping.
+Where searches dissolve more than is frozen, the labels change too fast to be worth keeping. Nor
+does it pay to keep small trees without hubs, which grow again faster than they are revived.
 
 Blossoms are never frozen, and frozen odd vertices are always SHARED.
 """
@@ -26,6 +27,10 @@ from cython.cimports.dynmatch.exact.forest import (
 from cython.cimports.dynmatch.graph.native import Int
 
 FEW_VERTICES = cython.declare(Int, 256)
+FEW_TREES = cython.declare(Int, 64)
+SMALL_TREE = cython.declare(Int, 16)
+LOW_DEGREE = cython.declare(Int, 4)
+TRIFLING_REST = cython.declare(Int, 8)
 LONGEST_REST = cython.declare(Int, 64)
 
 
@@ -50,6 +55,19 @@ def is_single(forest: Forest, v: Int) -> cython.bint:
     )
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def is_trifling(forest: Forest) -> cython.bint:
+    """Whether many trees were frozen, and they were small and held no hubs."""
+    return (
+        forest.frozen_trees > FEW_TREES
+        and forest.frozen < SMALL_TREE * forest.frozen_trees
+        and forest.frozen_degrees < LOW_DEGREE * forest.frozen_trees
+    )
+
+
 def may_freeze(forest: Forest) -> cython.bint:
     return not (forest.rest or forest.in_rounds) and forest.work >= forest.freeze_from
 
@@ -58,11 +76,13 @@ def review_freezing(forest: Forest) -> None:
     """After a search: rest from freezing if it did not pay, and for longer each time in a row."""
     if forest.rest:
         forest.rest -= 1
+    elif is_trifling(forest):
+        forest.rest = forest.last_rest = min(3 * forest.last_rest + TRIFLING_REST, LONGEST_REST)
     elif forest.dissolved > forest.frozen + FEW_VERTICES:
         forest.rest = forest.last_rest = min(3 * forest.last_rest + 1, LONGEST_REST)
     else:
         forest.last_rest = 0
-    forest.frozen = 0
+    forest.frozen = forest.frozen_trees = forest.frozen_degrees = 0
 
 
 def break_tree(forest: Forest, root: Int) -> None:
@@ -75,6 +95,10 @@ def break_tree(forest: Forest, root: Int) -> None:
     if v >= 0:
         forest.dissolve(root)
         return
+    forest.frozen_trees += 1
+    v = nodes[root].next_member
+    if v >= 0:
+        forest.frozen_degrees += forest.graph.vertices[nodes[v].parent].degree
     v = root
     while v >= 0:
         above: Int = nodes[v].parent

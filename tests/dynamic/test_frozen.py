@@ -125,6 +125,20 @@ def test_freezing_rests_where_labels_do_not_last(skew, rests):
     assert graph.report().size == tutte_berge(live, graph.certificate().barrier)
 
 
+@pytest.mark.parametrize(("hubs", "rests"), [(False, True), (True, False)])
+def test_freezing_rests_after_many_small_trees_without_hubs(hubs, rests):
+    leaves = 20 if hubs else 3
+    stars = [(1, hub, -hub * leaves - leaf) for hub in range(1, 200) for leaf in range(leaves)]
+    graph = DynamicMatching("exact")
+    graph.apply(stars)
+    graph.report()
+    graph.apply([(0, *pair) for pair in graph.matching()])
+    # Only a search reviews freezing, and this path needs one.
+    graph.apply([(1, "b", "c"), (1, "a", "b"), (1, "c", "d")])
+    assert graph.report().size == 201
+    assert (graph._tracker.engine.matched.forest.rest > 0) == rests
+
+
 def test_slack_saves_work_where_there_are_hubs():
     trace, work = sliding_window(5000, 15_000, 60_000, 3), {}
     for mode in ("exact", "one-plus-eps"):
