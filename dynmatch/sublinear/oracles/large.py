@@ -30,7 +30,7 @@ def edges_of(mates: Mates) -> EdgeEnds:
 def hubs_in(edges: EdgeEnds, members: Mask) -> Mask:
     """The other vertices that these edges, each from a member, reach often."""
     size = len(members)
-    # np.unique hashes, which takes five times as long.
+    # np.unique hashes, which takes several times as long.
     keys = np.sort(edges[0].astype(np.int64) << 32 | edges[1])
     distinct = keys[np.diff(keys, prepend=-1) != 0].astype(np.int32)
     hubs: Mask = (np.bincount(distinct, minlength=size) >= HUB_DRAWS) & ~members
